@@ -26,11 +26,12 @@ def _two_sided(down: str, up: str, middle: str = "") -> str:
 
 def _one_sided(word: str) -> str:
     """A scale that runs from "not at all `word`" to "extremely `word`"."""
-    return (
+    steps = (
         "not at all {0}/not {0} at all/not at all < not {0}/un{0} < not very {0}/not so {0}"
         "/not too {0}/slightly {0}/a little {0} < somewhat {0} < moderately {0}/fairly {0}"
         "/neutral < {0}/quite {0} < very {0} < extremely {0}/completely {0}"
-    ).format(word)
+    )
+    return steps.format(word)
 
 
 # "<" separates the steps of a scale, and "/" the wordings of one step. Two wordings of the same
