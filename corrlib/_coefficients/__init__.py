@@ -1,0 +1,1 @@
+"""The coefficients, each defined once as a function of a table of counts."""

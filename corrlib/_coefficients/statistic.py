@@ -1,0 +1,74 @@
+"""A coefficient with its options settled: the thing that resampling and inference work with."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from corrlib._coefficients.catalogue import COEFFICIENTS, Definition
+from corrlib._coefficients.table import Stack, run
+from corrlib._errors import InputError, choice, whole
+from corrlib._sample.sample import Sample, as_sample
+
+TOLERANCE = 1e-12  # two values of a coefficient this close differ only by rounding
+
+
+@dataclass(frozen=True)
+class Statistic:
+    method: str
+    definition: Definition
+    m: int | None = None
+    top: str | None = None
+    random_ties: bool = False
+
+    def __call__(self, stack: Stack) -> np.ndarray:
+        """The coefficient of every table in the stack, as [layer, lane]; NaN where undefined."""
+        return run(self.definition.kernel, stack, self.m or self.definition.member)
+
+    def of(self, sample: Sample) -> float:
+        return float(within_range(self(stacked(sample)))[0, 0])
+
+    def orient(self, sample: Sample) -> Sample:
+        """The kernels take rank 1 as the top."""
+        return sample.reflected() if self.top == "high" else sample
+
+
+def within_range(values: np.ndarray) -> np.ndarray:
+    """Values that reach -1 or 1 but for rounding, made exactly so."""
+    return np.where(np.abs(values) > 1 - 1e-14, np.sign(values), values)
+
+
+def stacked(sample: Sample, counts: np.ndarray | None = None) -> Stack:
+    """The sample's cells with other counts, [layer, cell, lane], or else with its own."""
+    counts = sample.counts[None, :, None] if counts is None else counts
+    return Stack(sample.x[None], sample.y[None], counts, *sample.scores)
+
+
+def as_statistic(
+    method: str, n: int, m: int | None = None, top: str = "low", ties: str = "average"
+) -> Statistic:
+    """Check a coefficient's options, for samples of size n."""
+    definition = COEFFICIENTS[choice("method", method, COEFFICIENTS)]
+    choice("top", top, ("low", "high"))
+    choice("ties", ties, ("average", "random"))
+    if definition.takes_m:
+        m = max(2, (n + 1) // 2) if m is None else whole("m", m, 2, n)
+    elif m is not None:
+        raise InputError(f"m applies only to weighted_kendall, not to {method}.")
+    return Statistic(
+        method,
+        definition,
+        m,
+        top if definition.top_weighted else None,
+        ties == "random" and definition.for_untied_ranks,
+    )
+
+
+def prepare(
+    x: Any, y: Any, method: str, weights: Any, table: Any, m: int | None, top: str,
+    ties: str = "average",
+) -> tuple[Sample, Statistic]:  # fmt: skip
+    """The first step of every public function."""
+    sample = as_sample(x, y, weights, table)
+    statistic = as_statistic(method, sample.n, m, top, ties)
+    return statistic.orient(sample), statistic

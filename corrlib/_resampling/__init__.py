@@ -1,0 +1,1 @@
+"""Distributions of a coefficient: bootstrap, jackknife, enumerated, and under a null."""

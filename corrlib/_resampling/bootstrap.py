@@ -1,0 +1,80 @@
+"""The bootstrap: a resample is another vector of counts over the sample's cells."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from corrlib._coefficients.statistic import Statistic, stacked
+from corrlib._coefficients.table import Stack
+from corrlib._errors import InputError
+from corrlib._resampling.multinomial import Multinomial
+from corrlib._resampling.parallel import each
+from corrlib._resampling.shuffles import break_ties
+from corrlib._resampling.streams import Stream
+from corrlib._sample.sample import Sample
+
+MOST_RESAMPLES = 100_000_000
+PIECE = 2**18  # cells in one piece of work: a millisecond or a few, and a megabyte of counts
+
+# Given a first number and a count, the values of at least that many resamples from there on.
+Replicates = Callable[[int, int], np.ndarray]
+
+
+def lanes_for(cells: int) -> int:
+    """As many resamples side by side as keep the working set in cache, or else in memory."""
+    return 128 if cells <= 128 else 32 if cells <= 2**14 else 16 if cells <= 2**17 else 2
+
+
+def in_pieces(replicates: Replicates, first: int, count: int, cost: int, lanes: int = 1) -> np.ndarray:
+    """Replicates of `cost` cells each, on all cores. The pieces depend on the data alone."""
+    step = max(1, PIECE // (cost * lanes)) * lanes
+    if count <= step:
+        return replicates(first, count)
+    starts = range(first, first + count, step)
+    pieces = each(lambda at: replicates(at, min(step, first + count - at)), starts, "Resampling")
+    return np.concatenate(pieces)
+
+
+def defined(draw: Replicates, count: int) -> tuple[np.ndarray, int]:
+    """The first `count` values that are not NaN, and how many were passed over to get them."""
+    values = draw(0, count)
+    while True:
+        undefined = np.isnan(values)
+        if not undefined[:count].any():
+            return values[:count], 0
+        good = np.flatnonzero(~undefined)
+        if len(good) >= count:
+            return values[good[:count]], int(good[count - 1]) + 1 - count
+        if len(values) > 100 * (len(good) + 100):
+            raise InputError("A variable is constant in more than 99% of the samples drawn.")
+        more = 1.1 * (count - len(good)) * len(values) / (len(good) + 1)
+        values = np.concatenate([values, draw(len(values), min(int(more) + 16, 10 * len(values)))])
+
+
+def evaluate(statistic: Statistic, stack: Stack, stream: Stream, first: int) -> np.ndarray:
+    """The statistic of each table in a stack of resamples, with ties broken if it asks for that."""
+    values = statistic(stack).ravel()
+    if not statistic.random_ties:
+        return values
+    untied = statistic(break_ties(stack, stream.child("ties"), first)).ravel()
+    return np.where(np.isnan(values), np.nan, untied)
+
+
+def bootstrap(
+    sample: Sample, statistic: Statistic, count: int, stream: Stream, weights: np.ndarray | None = None
+) -> tuple[np.ndarray, int]:
+    """`count` bootstrap replicates, and the number of undefined resamples that were redrawn.
+
+    `weights` stands in for the sample's counts, when a simulation has drawn others.
+    """
+    weights = sample.counts if weights is None else weights
+    n = int(weights.sum())
+    multinomial = Multinomial(weights, n)
+    cost = max(n, len(weights)) if statistic.random_ties else len(weights)
+    lanes = lanes_for(cost)
+
+    def replicates(first: int, count: int) -> np.ndarray:
+        counts = multinomial.draw(stream, first, -(-count // lanes), lanes)
+        return evaluate(statistic, stacked(sample, counts), stream, first)
+
+    return defined(lambda first, count: in_pieces(replicates, first, count, cost, lanes), count)

@@ -1,0 +1,89 @@
+"""Tables with one case a cell: permutations, independent draws, and ties broken at random."""
+
+import numpy as np
+
+from corrlib._coefficients.table import Stack
+from corrlib._errors import InputError
+from corrlib._jit import compiled, inlined
+from corrlib._resampling.streams import Stream, digit, fair_word, first_state
+
+MOST_CASES = 10_000_000  # each is held in memory, however few the distinct pairs
+
+
+def check_cases(n: int, what: str) -> None:
+    if n > MOST_CASES:
+        raise InputError(f"{what} handles at most {MOST_CASES:,} cases, and there are {n:,}.")
+
+
+def cases(totals: np.ndarray) -> np.ndarray:
+    """The level of each case of a margin, ascending."""
+    return np.repeat(np.arange(len(totals), dtype=np.uint32), totals)
+
+
+def one_case_a_cell(x: np.ndarray, y: np.ndarray, x_values: np.ndarray, y_values: np.ndarray) -> Stack:
+    return Stack(x, y, np.ones((1, x.shape[1], 1), np.int32), x_values, y_values)
+
+
+def break_ties(stack: Stack, stream: Stream, first: int) -> Stack:
+    """One layer of untied ranks for each table of a stack that has a single layer of cells.
+
+    Ties in x and in y are broken independently, so two copies of a pair are as often discordant
+    as concordant.
+    """
+    n = int(stack.counts[0, :, 0].sum())
+    check_cases(n, "Breaking ties at random (use ties='average')")
+    layers, _, lanes = stack.counts.shape
+    q = np.empty((layers * lanes, n), np.uint32)
+    _untie(stack.x[0], stack.y[0], stack.counts, len(stack.y_values), stream.key, first, q)
+    ranks = np.arange(n, dtype=float)
+    return one_case_a_cell(np.arange(n, dtype=np.uint32)[None], q, ranks, ranks)
+
+
+@inlined
+def _shuffle(items: np.ndarray, start: int, stop: int, state: np.uint64) -> np.uint64:
+    for i in range(stop - 1, start, -1):
+        size = np.uint64(i - start + 1)
+        state, word = fair_word(state, size)
+        j = np.uint64(start) + digit(word, size)[0]
+        items[i], items[j] = items[j], items[i]
+    return state
+
+
+@compiled
+def shuffled(items: np.ndarray, key: int, first: int, count: int) -> np.ndarray:
+    """`count` random permutations of `items`, one a row."""
+    out = np.empty((count, len(items)), np.uint32)
+    for row in range(count):
+        for i in range(len(items)):
+            out[row, i] = items[i]
+        _shuffle(out[row], 0, len(items), first_state(key, first + row))
+    return out
+
+
+@compiled
+def _untie(
+    x: np.ndarray, y: np.ndarray, counts: np.ndarray, width: int, key: int, first: int,
+    out: np.ndarray,
+) -> None:  # fmt: skip
+    lanes, n = counts.shape[2], out.shape[1]
+    ranks, next_rank = np.empty(n, np.uint32), np.empty(width, np.int64)
+    for row in range(len(out)):
+        state, count, q = first_state(key, first + row), counts[row // lanes, :, row % lanes], out[row]
+        next_rank[:] = 0
+        for k in range(len(x)):
+            next_rank[y[k]] += count[k]
+        for i in range(n):
+            ranks[i] = i
+        start = 0
+        for column in range(width):  # each column's ranks, in random order
+            stop = start + next_rank[column]
+            state = _shuffle(ranks, start, stop, state)
+            next_rank[column], start = start, stop
+        start = stop = 0
+        for k in range(len(x)):  # dealt to its cases, which are then shuffled within their row
+            for _ in range(count[k]):
+                q[stop] = ranks[next_rank[y[k]]]
+                next_rank[y[k]] += 1
+                stop += 1
+            if k == len(x) - 1 or x[k + 1] != x[k]:
+                state, start = _shuffle(q, start, stop, state), stop

@@ -1,0 +1,91 @@
+"""Random streams. Each unit of work derives its own from the seed and the unit's identity.
+
+Within a stream, resample number i starts from a hash of i. So it is the same resample whichever
+thread, chunk or machine draws it. The generator is SplitMix64 (Steele, Lea & Flood, 2014).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from corrlib._errors import InputError
+from corrlib._jit import inlined
+
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+@dataclass(frozen=True)
+class Stream:
+    key: int
+
+    def child(self, *identity: object) -> "Stream":
+        """An unrelated stream, named by plain Python values."""
+        digest = blake2b(repr((self.key, *identity)).encode(), digest_size=8).digest()
+        return Stream(int.from_bytes(digest, "little") >> 1)
+
+    def generator(self, *identity: object) -> np.random.Generator:
+        return np.random.default_rng(self.child(*identity).key)
+
+
+def as_stream(rng: Seed | Stream) -> Stream:
+    if isinstance(rng, Stream):
+        return rng
+    try:
+        return Stream(int(np.random.default_rng(rng).integers(2**63)))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"rng must be a whole number, zero or more, or a numpy Generator, not {rng!r}."
+        ) from None
+
+
+@inlined
+def scramble(z: np.uint64) -> np.uint64:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inlined
+def first_state(key: int, number: int) -> np.uint64:
+    return scramble(np.uint64(key) + np.uint64(number) * STEP)
+
+
+@intrinsic
+def _high_word(context: Any, a: Any, b: Any) -> tuple[Any, Callable]:
+    """The upper half of a 128-bit product, which one instruction gives."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), build
+
+
+@inlined
+def digit(word: np.uint64, base: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """Read a word as a fraction: its first digit in `base`, and the rest of the fraction."""
+    return _high_word(word, base), word * base  # type: ignore[call-arg]
+
+
+@inlined
+def fair_word(state: np.uint64, outcomes: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """The next state, and a word whose leading digits pick among `outcomes` with no bias at all.
+
+    This is Lemire's (2019) rejection rule. `outcomes` may be a product of bases, and one word
+    then yields a digit in each (Brackett-Rozinsky & Lemire, 2025).
+    """
+    while True:
+        state += STEP
+        word = scramble(state)
+        rest = word * outcomes
+        if rest >= outcomes or rest >= (np.uint64(0) - outcomes) % outcomes:
+            return state, word

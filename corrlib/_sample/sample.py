@@ -1,0 +1,189 @@
+"""Rank once, then count: a sample as its distinct pairs, sorted, with a count for each."""
+
+import sys
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from corrlib._errors import InputError
+from corrlib._sample.columns import Column, as_column, check_paired
+
+FEWEST_PAIRS = 3
+MOST_PAIRS = 2**31 - 1  # counts are 32-bit
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Cell k holds `counts[k]` copies of the pair (`x_values[x[k]]`, `y_values[y[k]]`)."""
+
+    x: np.ndarray  # ascending
+    y: np.ndarray
+    counts: np.ndarray
+    x_values: np.ndarray  # the distinct values, ascending
+    y_values: np.ndarray
+    n_dropped: int = 0
+    has_categories: bool = False
+
+    @cached_property
+    def n(self) -> int:
+        return int(self.counts.sum())
+
+    @cached_property
+    def scores(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct values, shifted and scaled so that their powers cannot overflow."""
+        return _tame(self.x_values), _tame(self.y_values)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.x_values), len(self.y_values)
+
+    @property
+    def margins(self) -> tuple[np.ndarray, np.ndarray]:
+        rows, columns = np.bincount(self.x, self.counts), np.bincount(self.y, self.counts)
+        return rows.astype(np.int64), columns.astype(np.int64)
+
+    @property
+    def has_ties(self) -> bool:
+        return min(self.shape) < self.n
+
+    def reflected(self) -> "Sample":
+        """The same sample with both variables running from high to low."""
+        rows, columns = self.shape
+        return replace(
+            self,
+            x=rows - 1 - self.x[::-1],
+            y=columns - 1 - self.y[::-1],
+            counts=self.counts[::-1].copy(),
+            x_values=_negate(self.x_values)[::-1],
+            y_values=_negate(self.y_values)[::-1],
+        )
+
+
+def as_sample(x: Any, y: Any, weights: Any = None, table: Any = None) -> Sample:
+    """Validate what a public function was given. Rows with a missing value are dropped."""
+    if table is not None:
+        if x is not None or y is not None or weights is not None:
+            raise InputError("Give either x and y (with any weights) or table=, not both.")
+        x, y, weights = table_columns(table)
+    elif x is None or y is None:
+        raise InputError("Give two variables, x and y, or a contingency table as table=.")
+    columns, counts, n_dropped = complete_rows([as_column(x, "x"), as_column(y, "y")], weights)
+    return count_pairs(columns[0], columns[1], counts, n_dropped)[0]
+
+
+def complete_rows(columns: list[Column], weights: Any) -> tuple[list[Column], np.ndarray, int]:
+    """The rows with no missing value, their frequencies, and the number of cases dropped."""
+    if weights is None:
+        check_paired(columns)
+        counts = np.ones(len(columns[0].values), np.int64)
+    else:
+        frequencies = as_column(weights, "weights")
+        check_paired([*columns, frequencies])
+        counts = _as_counts(frequencies)
+    missing = np.logical_or.reduce([column.missing for column in columns])
+    keep = ~missing & (counts > 0)
+    if keep.all():
+        return columns, counts, 0
+    kept = [Column(c.name, c.values[keep], missing[keep], c.categories) for c in columns]
+    return kept, counts[keep], int(counts[missing].sum())
+
+
+def count_pairs(
+    x: Column, y: Column, counts: np.ndarray, n_dropped: int
+) -> tuple[Sample, np.ndarray]:
+    """The sample of two complete columns, and the cell that each row falls in."""
+    if (n := counts.sum()) < FEWEST_PAIRS:
+        dropped = f" after dropping {n_dropped:,} with a missing value" if n_dropped else ""
+        raise InputError(
+            f"Too few pairs: a correlation needs at least {FEWEST_PAIRS}, "
+            f"but {x.name} and {y.name} have {n}{dropped}."
+        )
+    (x_values, rows), (y_values, columns) = _levels(x), _levels(y)
+    cells, cell_of_row = _distinct(rows * len(y_values) + columns)
+    row, column = np.divmod(cells, len(y_values))
+    sample = Sample(
+        row.astype(np.uint32),
+        column.astype(np.uint32),
+        np.bincount(cell_of_row, counts).astype(np.int32),
+        x_values,
+        y_values,
+        n_dropped,
+        bool(x.categories or y.categories),
+    )
+    return sample, cell_of_row
+
+
+def table_columns(table: Any) -> tuple[Column, Column, Column]:
+    """A contingency table as three columns: x (its rows), y (its columns) and the entries.
+
+    The labels of a pandas table are its values, because `crosstab` sorts words alphabetically.
+    """
+    pandas = sys.modules.get("pandas")
+    try:
+        entries = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("table must be a rectangular array of numbers.") from None
+    if entries.ndim != 2:
+        raise InputError(f"table must have rows and columns, but its shape is {entries.shape}.")
+    rows, columns = np.indices(entries.shape).reshape(2, -1)
+    if pandas and isinstance(table, pandas.DataFrame):
+        if "All" in table.index and "All" in table.columns:
+            raise InputError("table includes its totals ('All'); leave them out.")
+        rows, columns = table.index[rows], table.columns[columns]
+    x, y = as_column(rows, "the table's x"), as_column(columns, "the table's y")
+    return x, y, as_column(entries.ravel(), "table")
+
+
+def _as_counts(weights: Column) -> np.ndarray:
+    values = weights.values
+    bad = weights.missing | ~np.isfinite(values) | (values < 0) | (values != np.floor(values))
+    if bad.any() or weights.categories:
+        first = bad.argmax()
+        found = "a missing value" if weights.missing[first] else values[first]
+        raise InputError(
+            f"{weights.name} must hold frequencies (whole numbers, zero or more), "
+            f"but it holds {'categories' if weights.categories else found}."
+        )
+    if values.sum(dtype=float) > MOST_PAIRS:
+        raise InputError(f"{weights.name} adds up to more than the limit of {MOST_PAIRS:,} cases.")
+    return values.astype(np.int64)
+
+
+def _levels(column: Column) -> tuple[np.ndarray, np.ndarray]:
+    values, level_of_row = _distinct(column.values)
+    low, high = values[0], values[-1]
+    constant = low == high
+    if values.dtype.kind == "f":
+        if np.isinf(low) or np.isinf(high):
+            raise InputError(f"{column.name} holds an infinite value.")
+        rounding = 2 * np.finfo(values.dtype).eps if values.itemsize > 2 else 0
+        constant = float(high) - float(low) <= float(rounding * max(abs(low), abs(high)))
+    if constant:
+        raise InputError(f"The correlation is undefined, because {column.name} is constant.")
+    return values, level_of_row
+
+
+def _distinct(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`np.unique` with its inverse, found by search when there are few distinct values."""
+    ordered = np.sort(values)
+    distinct = ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
+    if len(distinct) > 1000:
+        return np.unique(values, return_inverse=True)
+    return distinct, np.searchsorted(distinct, values)
+
+
+def _negate(values: np.ndarray) -> np.ndarray:
+    """Reverse the order and keep the gaps. For integers `~v`, or -v - 1, cannot overflow."""
+    return -values if values.dtype.kind == "f" else ~values
+
+
+def _tame(values: np.ndarray) -> np.ndarray:
+    middle = len(values) // 2
+    if values.dtype.kind != "f":  # subtract first: floats cannot tell large integers apart
+        gaps = np.diff(values.astype(np.uint64)).astype(float)
+        values = np.concatenate(([0.0], np.cumsum(gaps)))
+    exponent = np.frexp(max(abs(values[0]), abs(values[-1])))[1]
+    scaled = np.ldexp(values.astype(float), -exponent)
+    return scaled - scaled[middle]
