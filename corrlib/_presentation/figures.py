@@ -9,7 +9,6 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
-from matplotlib.axes import Axes
 from matplotlib.category import StrCategoryLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, LogFormatterSciNotation
@@ -75,7 +74,7 @@ def _digest(fig: Figure) -> str:
     return "\n".join(lines)
 
 
-def _plotted(ax: Axes) -> Iterator[Any]:
+def _plotted(ax: Any) -> Iterator[Any]:
     yield from (ax.get_title(side) for side in ("left", "center", "right"))
     for axis in (ax.xaxis, ax.yaxis):
         yield from (axis.get_label_text(), axis.get_scale())
@@ -101,7 +100,7 @@ def _round(values: Any) -> bytes:
 
     Scaling by pi moves round numbers, which plots are full of, off the rounding boundaries.
     """
-    x = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    x: np.ndarray = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     x = np.nan_to_num(x, nan=1e300, posinf=2e300, neginf=-2e300)
     mantissa, exponent = np.frexp(np.where(np.abs(x) < 1e-12, 0.0, x) * np.pi)
     return np.ldexp(np.round(mantissa * 2**20), exponent - 20).astype("<f8").tobytes()

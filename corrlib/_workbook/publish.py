@@ -1,0 +1,75 @@
+"""Write reports, claims and the index into a folder, never leaving a file half written."""
+
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from corrlib._errors import InputError
+from corrlib._presentation.claims import totals_html
+from corrlib._workbook import catalogue, parameters, report
+from corrlib._workbook.run import execute
+
+
+def reproduce(names: Sequence[str], out: Path, settings: Sequence[str] = ()) -> None:
+    """Run the named notebooks in turn, publishing each as it finishes."""
+    paths = catalogue.select(names)
+    notebooks = [catalogue.read(path) for path in paths]
+    values = parameters.assign(settings, notebooks)
+    prepare(out, paths)
+    for number, (path, notebook, given) in enumerate(zip(paths, notebooks, values, strict=True), 1):
+        print(f"Running {path.stem} ({number} of {len(paths)})", file=sys.stderr)
+        publish(execute(notebook, path.stem, given), path, out)
+    print(f"Open {out / 'index.html'}")
+
+
+def prepare(out: Path, paths: Sequence[Path]) -> None:
+    """Find out before a long run, and not after it, that its reports cannot be written."""
+    for page in (out / f"{name}.html" for name in ["index", *(path.stem for path in paths)]):
+        if page.exists() and report.read_card(_text(page)) is None:
+            raise InputError(
+                f"{page} is not one of corrlib's pages. Move it, or use another --out."
+            )
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise InputError(f"Cannot write to the folder {out}: {error.strerror}.") from None
+
+
+def publish(notebook: NotebookNode, path: Path, out: Path) -> None:
+    """Write the report and claims of the executed notebook from `path`, and refresh the index."""
+    files = {out / f"{path.stem}.html": report.render(notebook, path.parent.name)}
+    if claims := report.audit(notebook).get("claims"):
+        files[out / f"{path.stem}.claims.csv"] = "".join(claims)
+    write(files)
+    write({out / "index.html": _index(out)})
+
+
+def write(files: Mapping[Path, str]) -> None:
+    """Write texts to paths in one folder, replacing none until all are on disk."""
+    with tempfile.TemporaryDirectory(dir=next(iter(files)).parent, prefix=".corrlib-") as staging:
+        for path, text in files.items():
+            Path(staging, path.name).write_bytes(text.encode(errors="replace"))
+        for path in files:
+            Path(staging, path.name).replace(path)
+
+
+def _text(page: Path) -> str:
+    return page.read_text(encoding="utf-8", errors="replace")
+
+
+def _index(out: Path) -> str:
+    """The front page, from whatever reports are in the folder now."""
+    sections: dict[str, dict[str, object]] = {name: {} for name in (*catalogue.SECTIONS, "")}
+    for page in sorted(out.glob("*.html"), key=lambda page: catalogue.position(page.stem)):
+        card = report.read_card(_text(page)) if page.is_file() else None
+        if card and card["format_version"] == report.FORMAT_VERSION and "section" in card:
+            sections[card["section"]][page.stem] = card
+    return report.TEMPLATES.get_template("index.html").render(
+        card={"format_version": report.FORMAT_VERSION, "title": "The corrlib workbook"},
+        sections=sections,
+        totals_html=totals_html,
+    )

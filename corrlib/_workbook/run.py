@@ -1,0 +1,74 @@
+"""Execute a notebook through papermill, and leave no trace of where or when."""
+
+import logging
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbconvert.filters import strip_ansi
+from nbformat import NotebookNode, from_dict
+
+from corrlib._errors import InputError
+from corrlib._workbook import RunError
+from corrlib._workbook.catalogue import tagged
+
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+
+
+class _OwnKernel(AsyncKernelManager):
+    """With no folders of kernels to search, "python3" means the running interpreter."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+
+
+def execute(notebook: NotebookNode, name: str, values: Mapping[str, Any]) -> NotebookNode:
+    """Return an executed copy of `notebook`, run in the current folder with these parameters.
+
+    `name` labels the progress bar and any error. Nothing is written to disk.
+    """
+    # papermill misreads a line with two "=" and then warns of a parameter that does exist.
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    try:
+        executed = papermill.execute_notebook(
+            notebook,
+            None,
+            dict(values),
+            kernel_name=KERNEL["name"],
+            language=KERNEL["language"],
+            kernel_manager_class=_OwnKernel,
+            extra_arguments=["--InteractiveShellApp.ignore_cwd=True", "--log-level=CRITICAL"],
+            progress_bar=sys.stderr.isatty() and {"desc": name, "leave": False},
+            coalesce_streams=True,
+            record_timing=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == InputError.__name__:
+            raise InputError(error.evalue) from None
+        traceback = strip_ansi("\n".join(error.traceback))
+        raise RunError(f"{name} failed with {error.ename}: {error.evalue}\n{traceback}") from None
+    except DeadKernelError:
+        raise RunError(f"{name} failed: its kernel died, perhaps for lack of memory.") from None
+    outputs = (output for cell in executed.cells for output in cell.get("outputs", ()))
+    if any(output.get("ename") == "SystemExit" for output in outputs):  # papermill allows it.
+        raise RunError(f"{name} failed: it exited before its last cell.")
+    return _cleaned(executed)
+
+
+def _cleaned(notebook: NotebookNode) -> NotebookNode:
+    kept = {"corrlib": notebook.metadata.corrlib} if "corrlib" in notebook.metadata else {}
+    notebook.metadata = from_dict(
+        {**kept, "kernelspec": KERNEL, "language_info": {"name": "python"}}
+    )
+    for number, cell in enumerate(notebook.cells):
+        tags = list(cell.metadata.tags)
+        if cell.cell_type == "code" and tagged(cell, "widget"):
+            cell.outputs = []
+            tags = list(dict.fromkeys([*tags, "nbval-ignore-output"]))
+        cell.metadata = from_dict({"tags": tags} if tags else {})
+        cell.id = f"cell-{number}"
+    return notebook

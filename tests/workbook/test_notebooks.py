@@ -1,0 +1,57 @@
+"""The stored notebooks are clean, and nbval notices when their results change."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+import tiny
+
+from corrlib import _bundle
+from corrlib._workbook import catalogue, parameters, report
+
+COMMITTED = _bundle.files("notebooks", "**/*.ipynb")
+
+
+@pytest.mark.parametrize("path", [None, *COMMITTED], ids=lambda p: p.stem if p else "built")
+def test_a_stored_notebook_is_executed_and_clean(path, built):
+    path = path or built / "notebooks/papers/tuna.ipynb"
+    notebook = catalogue.read(path)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    outputs = [output for cell in code for output in cell.outputs]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert sum(catalogue.tagged(cell, "parameters") for cell in code) == 1
+    assert not parameters.injected(notebook)
+    assert all(parameter.meaning for parameter in parameters.declared(notebook).values())
+    assert notebook.cells[0].source.startswith("# ") and notebook.metadata.corrlib.summary
+    assert set(notebook.metadata) == {"corrlib", "kernelspec", "language_info"}
+    assert all(set(cell.metadata) <= {"tags"} for cell in notebook.cells)
+    assert not any(cell.outputs for cell in code if catalogue.tagged(cell, "widget"))
+    assert not [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"]
+    for output in outputs:
+        if output.get("data", {}).pop("image/png", None):
+            assert output.metadata["image/png"]["alt"]
+    assert not re.search(r"site-packages|/(home|Users|tmp|root)/|\b0x[0-9a-f]{8}", str(outputs))
+    assert str(tiny.CHECKOUT) + "/" not in str(outputs)
+
+
+@pytest.mark.parametrize("path", catalogue.select(["all"]), ids=lambda path: path.stem)
+def test_a_committed_report_is_that_of_the_committed_notebook(path):
+    page = (tiny.CHECKOUT / f"reports/{path.stem}.html").read_text("utf-8")
+    current = page == report.render(catalogue.read(path), path.parent.name)
+    assert current, f"Run: make notebooks NAMES={path.stem}"
+
+
+def test_nbval_fails_a_changed_number_and_a_changed_plot_and_nothing_else(built, tmp_path):
+    stored = (built / "notebooks/papers/tuna.ipynb").read_text("utf-8")
+    changed = stored.replace("[12345]", "[12346]").replace("draws[:, 0]", "draws[:, 1]")
+    (tmp_path / "same.ipynb").write_text(stored, "utf-8")
+    (tmp_path / "changed.ipynb").write_text(changed, "utf-8")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-rf"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    failed = re.findall(r"^FAILED (\w+)\.ipynb::Cell (\d+)", result, re.MULTILINE)
+    assert failed == [("changed", "3"), ("changed", "4")], result
+    assert "mismatch 'text/html'" in result and "mismatch 'text/plain'" in result
+    assert "2 failed, 16 passed" in result

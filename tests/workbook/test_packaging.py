@@ -1,0 +1,95 @@
+"""The package installs and runs away from the checkout, and its lists of packages agree."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from importlib.metadata import distribution
+from pathlib import Path
+
+import pytest
+import tiny
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+PROJECT = tomllib.loads((tiny.CHECKOUT / "pyproject.toml").read_text())["project"]
+
+
+def test_the_conda_environment_installs_this_project_with_its_pins():
+    python, pip, rest = yaml.safe_load((tiny.CHECKOUT / "environment.yml").read_text())[
+        "dependencies"
+    ]
+    assert python.split(",")[0] == "python" + PROJECT["requires-python"]
+    assert (pip, rest) == ("pip", {"pip": ["-c constraints.txt", "-e .[test]"]})
+    assert "test" in PROJECT["optional-dependencies"]
+
+
+def test_every_requirement_is_pinned_by_name_and_version_alone():
+    lines = (tiny.CHECKOUT / "constraints.txt").read_text().splitlines()
+    lines = [line for line in lines if not line.startswith("#")]
+    assert all(re.fullmatch(r"[a-z0-9-]+==[\w.]+", line) for line in lines)
+    pins = dict(line.split("==") for line in lines)
+    for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        for requirement in map(Requirement, group):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def run(*command, cwd):
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def lend_dependencies(site):
+    """Link in what a plain install would download, and none of the extras."""
+    wanted, seen = [Requirement(text) for text in PROJECT["dependencies"]], set()
+    while wanted:
+        requirement = wanted.pop()
+        if str(requirement) in seen:
+            continue
+        seen.add(str(requirement))
+        installed, extras = distribution(requirement.name), ["", *requirement.extras]
+        for name in {file.parts[0] for file in installed.files} - {"..", "__pycache__"}:
+            if not (site / name).exists():
+                (site / name).symlink_to(installed.locate_file(name))
+        for other in map(Requirement, installed.requires or ()):
+            if not other.marker or any(other.marker.evaluate({"extra": e}) for e in extras):
+                wanted.append(other)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
+def test_a_wheel_and_a_git_url_install_one_package_that_works_without_extras(tmp_path):
+    source, home = tmp_path / "source", tmp_path / "venv"
+    for name in ("corrlib", "notebooks", "data"):
+        shutil.copytree(tiny.CHECKOUT / name, source / name)
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(tiny.CHECKOUT / name, source)
+    tiny.save(source, "papers/.ipynb_checkpoints/stray", tiny.paper())
+    git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for step in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+        run(*git, *step, cwd=source)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, cwd=source)
+
+    venv.create(home, symlinks=True)
+    site = Path(sysconfig.get_path("purelib", "venv", {"base": home}))
+    pip, offline = [sys.executable, "-m", "pip"], ["--no-deps", "--no-index", "--no-compile"]
+    (wheel,) = tmp_path.glob("*.whl")
+    run(*pip, "--python", home, "install", *offline, wheel, cwd=tmp_path)
+    from_git = ["--no-build-isolation", "--target", "from-git", f"git+{source.as_uri()}"]
+    run(*pip, "install", *offline, *from_git, cwd=tmp_path)
+    assert tiny.contents(tmp_path / "from-git/corrlib") == tiny.contents(site / "corrlib")
+    assert not list(site.rglob("stray*"))
+
+    shutil.rmtree(source)
+    lend_dependencies(site)
+    small = ["-p", "n_resamples=500", "-p", "n_samples=50"]
+    run(home / "bin/corrlib", "reproduce", "grades", "--out", "out", *small, cwd=tmp_path)
+    written = {path.name for path in (tmp_path / "out").iterdir()}
+    assert written == {"grades.html", "grades.claims.csv", "index.html"}
+    run(home / "bin/corrlib", "init", "course", cwd=tmp_path)
+    assert tiny.contents(tmp_path / "course") == tiny.contents(site / "corrlib/_bundled")
+    assert (tmp_path / "course/data/grades.csv").exists()
