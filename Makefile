@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: reports lab test lint stability notebooks bench
+
+reports: .venv/.with-corrlib
+	$(BIN)/corrlib reproduce
+
+lab: .venv/.with-corrlib
+	$(BIN)/jupyter lab notebooks
+
+test: .venv/.with-test
+	$(BIN)/pytest
+	$(BIN)/pytest --doctest-modules --doctest-glob=README.md --nbval --nbval-current-env \
+		corrlib README.md notebooks
+
+lint: .venv/.with-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+stability: .venv/.with-test
+	$(BIN)/pytest -m slow
+
+# All of them, or some: make notebooks NAMES="tuna lessons"
+notebooks: .venv/.with-corrlib
+	$(BIN)/python -m corrlib._workbook.refresh $(NAMES)
+
+bench: .venv/.with-bench
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Set PYTHON to Python 3.11 or later.")'
+	$(PYTHON) -m venv .venv
+
+.venv/.with-corrlib: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.with-test .venv/.with-bench: .venv/.with-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) -e '.[$*]'
+	@touch $@ .venv/.with-corrlib
