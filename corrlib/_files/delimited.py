@@ -55,11 +55,12 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             encoding = name
     try:
         sample = start.decode(encoding or "latin-1", "replace")
-        if len(re.findall(r"[\0-\x08\x0e-\x19\x1c-\x1e]", sample)) > 1 + len(sample) / 50:
-            raise InputError(NOT_A_TABLE)
-        text = data.decode(encoding or "UTF-8")
-    except LookupError:
+    except (LookupError, ValueError):
         raise InputError(f"Unknown encoding {encoding!r}; try utf-8 or cp1252.") from None
+    if len(re.findall(r"[\0-\x08\x0e-\x19\x1c-\x1e]", sample)) > 1 + len(sample) / 50:
+        raise InputError(NOT_A_TABLE)
+    try:
+        text = data.decode(encoding or "UTF-8")
     except UnicodeDecodeError as error:
         line = len((data[: error.start] + b".").splitlines())
         if encoding or not (word := _western_word(data)):

@@ -26,7 +26,7 @@ def read_spreadsheet(data: bytes, sheet: str | int | None, notes: list[str]) -> 
         page = _choose(book, sheet)
     except InputError:
         raise
-    except (*_DAMAGE, KeyError, ValueError, EOFError, RuntimeError, OSError) as error:
+    except (*_DAMAGE, LookupError, ValueError, EOFError, RuntimeError, OSError) as error:
         raise InputError(
             f"The workbook is damaged or protected by a password: {quote(str(error))}."
         ) from None

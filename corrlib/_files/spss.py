@@ -47,14 +47,14 @@ def spss_column(
         if tidy(label) not in ("", as_text(tidy(code)))
     }
     named = {normal_form(as_text(marker)) for marker in missing}
-    spans: list[Any] = [(span["lo"], span["hi"]) for span in meta.missing_ranges.get(name, [])]
+    spans = [(span["lo"], span["hi"]) for span in meta.missing_ranges.get(name, [])]
     gone = {
         code
         for code in [*seen, *labels]
-        if any(type(code) is type(low) and low <= code <= high for low, high in spans)
+        if any(isinstance(code, type(lo)) and lo <= code <= hi for lo, hi in spans)
         or (code in labels and named & {normal_form(labels[code]), normal_form(as_text(code))})
     }
-    kept = [code for code in seen if code not in gone]
+    kept = [code for code in seen if code not in gone and code != ""]
     shown, scale = _choose_labels(labels, gone, kept, meta.variable_measure.get(name))
     if order and {as_text(code) for code in kept} <= {as_text(label) for label in order}:
         shown = {}  # the order is given in codes
@@ -67,7 +67,7 @@ def spss_column(
         for code, count in zip(seen, counts, strict=True)
         if code in gone
     ]:
-        column.notes.append(f"the empty cells include user-missing codes: {', '.join(dropped)}.")
+        column.notes.append(f"emptied the missing codes: {', '.join(dropped)}.")
     if order or not shown:
         if labels.keys() - gone and not order:
             column.notes.append("read as its codes, because only some of them have labels.")

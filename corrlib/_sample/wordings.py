@@ -82,9 +82,9 @@ _NON_ANSWER = re.compile(
 
 
 def normal_form(label: str) -> str:
-    """The label without differences of case, spacing and hyphens between words."""
+    """The label without differences of case, spacing, hyphens between words and a full stop."""
     text = unicodedata.normalize("NFKC", label).casefold().replace("−", "-").replace("’", "'")
-    return " ".join(re.sub(r"(?<=[^\W\d])\s*[-‐–_]\s*(?=[^\W\d])", " ", text).split())
+    return " ".join(re.sub(r"(?<=[^\W\d])(\s*[-‐–_]\s*(?=[^\W\d])|\.\s*$)", " ", text).split())
 
 
 def is_non_answer(label: str) -> bool:
