@@ -24,7 +24,7 @@ STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": "medium",
-    "font.size": 10.5,
+    "font.size": 11,
     "grid.color": "#e3e3e3",
     "image.cmap": "cividis",
     "legend.frameon": False,
@@ -83,7 +83,9 @@ def _plotted(ax: Any) -> Iterator[Any]:
     if legend := ax.get_legend():
         yield from (text.get_text() for text in legend.get_texts())
     for text in ax.texts:
-        yield from (text.get_text(), text.get_unitless_position(), getattr(text, "xy", ()))
+        x, y = getattr(text, "xy", (0, 0))  # The point that an annotation is about.
+        yield from (text.get_text(), text.get_unitless_position())
+        yield from (ax.convert_xunits(x), ax.convert_yunits(y))
     yield from (line.get_xydata() for line in ax.lines)
     yield from (p.get_patch_transform().transform(p.get_path().vertices) for p in ax.patches)
     yield from (part for image in ax.images for part in (image.get_array(), image.get_extent()))

@@ -64,7 +64,8 @@ def table(
     ]
     notes = " &ensp;".join(legend + [escape_html(note)] * bool(note))
     names = [_label(name) for name in frame.index.names] if index else []
-    width = _width(names + list(frame.columns), columns, bool(legend))
+    width = sum(map(_width, names + list(frame.columns), columns))
+    width += 2 * len({j for (_, j), verdict in verdicts.items() if verdict in MARKS})
     lines = [
         f'<figure class="table" style="margin:1em 0;--characters:{width}">',
         f"<figcaption><b>{escape_html(caption)}</b></figcaption>",
@@ -153,14 +154,9 @@ def _header(columns: pd.Index, names: list[str], numeric: list[bool]) -> list[st
     return [f"<tr>{''.join(cells)}</tr>" for cells in rows]
 
 
-def _width(labels: list[object], columns: list[list[str]], marked: bool) -> int:
-    """The characters that the table needs with its text wrapped, so a report can size its type."""
-    width = 0
-    for label, column in zip(labels, columns, strict=True):
-        words = " ".join(map(_label, _levels(label))).split()
-        needs = [len(word) for word in words]
-        for text in column:
-            parts = [text] if NUMERIC.fullmatch(text) else text.split()
-            needs += [len(part) + 2 * marked for part in parts]
-        width += max(needs, default=0) + 2
-    return width
+def _width(label: object, column: list[str]) -> int:
+    """The characters that a column needs with its words wrapped, so a report can size its type."""
+    words = " ".join(map(_label, _levels(label))).split()
+    for text in column:
+        words += [text] if NUMERIC.fullmatch(text) else text.split()
+    return max(map(len, words), default=0) + 2

@@ -90,7 +90,7 @@ PLOTS = {
     "image": lambda ax, y: ax.imshow([y]),
     "mesh": lambda ax, y: ax.pcolormesh([y]),
     "text": lambda ax, y: ax.text(0, 0, f"{y[3]:.2f}"),
-    "note": lambda ax, y: ax.annotate("here", (0, y[3])),
+    "note": lambda ax, y: (ax.bar("a", 1), ax.annotate("here", ("a", y[3]))),
 }
 
 
