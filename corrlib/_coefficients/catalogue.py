@@ -33,7 +33,11 @@ COEFFICIENTS = {
         "Pearson's r", "r", "Pearson, 1895", products.pearson, leave_one_out.pearson_jackknife
     ),
     "spearman": Definition(
-        "Spearman's rho", "rₛ", "Spearman, 1904", products.spearman, leave_one_out.spearman_jackknife
+        "Spearman's rho",
+        "rₛ",
+        "Spearman, 1904",
+        products.spearman,
+        leave_one_out.spearman_jackknife,
     ),
     "kendall": _pair_ratio("Kendall's tau-b", "τb", "Kendall, 1945", concordance.TAU_B),
     "footrule": _ranking("Spearman's footrule", "F", "Diaconis & Graham, 1977", distances.footrule),
@@ -56,9 +60,15 @@ COEFFICIENTS = {
     ),
     "blest": _ranking("Blest's coefficient", "ν", "Blest, 2000", products.blest, top_weighted=True),
     "symmetric_blest": _ranking(
-        "Symmetric Blest", "ν*", "Genest & Plante, 2003", products.symmetric_blest, top_weighted=True
+        "Symmetric Blest",
+        "ν*",
+        "Genest & Plante, 2003",
+        products.symmetric_blest,
+        top_weighted=True,
     ),
-    "gamma": _pair_ratio("Goodman-Kruskal gamma", "γ", "Goodman & Kruskal, 1954", concordance.GAMMA),
+    "gamma": _pair_ratio(
+        "Goodman-Kruskal gamma", "γ", "Goodman & Kruskal, 1954", concordance.GAMMA
+    ),
     "kendall_c": _pair_ratio("Kendall's tau-c", "τc", "Stuart, 1953", concordance.TAU_C),
     "somers_d": _pair_ratio("Somers' D", "D", "Somers, 1962", concordance.SOMERS_D),
 }

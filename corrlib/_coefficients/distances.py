@@ -27,7 +27,10 @@ def distance(t: Table, u: np.ndarray, v: np.ndarray, sign: int) -> np.ndarray:
             height, width = float(t.rows[i, b]), float(t.columns[j, b])
             outer, inner = (height + width) / 2, (height - width) / 2
             overlapping = (
-                _cubic(gap + outer) + _cubic(gap - outer) - _cubic(gap + inner) - _cubic(gap - inner)
+                _cubic(gap + outer)
+                + _cubic(gap - outer)
+                - _cubic(gap + inner)
+                - _cubic(gap - inner)
             ) / max(6 * height * width, 1.0)
             total[b] += t.counts[k, b] * (overlapping if gap < outer else gap)
     for b in range(t.lanes):

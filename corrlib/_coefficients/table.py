@@ -119,7 +119,7 @@ def _loop(kernel: Callable, one_lane: bool, per_cell: bool) -> Any:
 
     # numba names a cache file after the function and watches only this file for changes. So each
     # loop gets its own name, which changes with the source of the kernels.
-    sources = sorted(Path(inspect.getfile(kernel)).parent.glob("*.py"))
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(inspect.getfile(kernel))]
     version = zlib.crc32(b"".join(source.read_bytes() for source in sources))
     loop.__qualname__ = f"{kernel.__name__}_{'one' if one_lane else 'many'}_{version:x}"
     return compiled(loop)

@@ -22,10 +22,12 @@ Replicates = Callable[[int, int], np.ndarray]
 
 def lanes_for(cells: int) -> int:
     """As many resamples side by side as keep the working set in cache, or else in memory."""
-    return 128 if cells <= 128 else 32 if cells <= 2**14 else 16 if cells <= 2**17 else 2
+    return 256 if cells <= 128 else 32 if cells <= 2**14 else 16 if cells <= 2**17 else 2
 
 
-def in_pieces(replicates: Replicates, first: int, count: int, cost: int, lanes: int = 1) -> np.ndarray:
+def in_pieces(
+    replicates: Replicates, first: int, count: int, cost: int, lanes: int = 1
+) -> np.ndarray:
     """Replicates of `cost` cells each, on all cores. The pieces depend on the data alone."""
     step = max(1, PIECE // (cost * lanes)) * lanes
     if count <= step:
@@ -61,7 +63,11 @@ def evaluate(statistic: Statistic, stack: Stack, stream: Stream, first: int) -> 
 
 
 def bootstrap(
-    sample: Sample, statistic: Statistic, count: int, stream: Stream, weights: np.ndarray | None = None
+    sample: Sample,
+    statistic: Statistic,
+    count: int,
+    stream: Stream,
+    weights: np.ndarray | None = None,
 ) -> tuple[np.ndarray, int]:
     """`count` bootstrap replicates, and the number of undefined resamples that were redrawn.
 

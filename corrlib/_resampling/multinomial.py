@@ -84,7 +84,12 @@ def _plan(weights: np.ndarray, n: int) -> tuple:
             mean = aim * weights[k] / total
             least = max(0, int(mean - 9 * np.sqrt(mean)))
             size = int(mean + 9 * np.sqrt(mean)) + 15 - least
-            poisson[row, 0], poisson[row, 1], poisson[row, 2], poisson[row, 3] = k, least, start, size
+            poisson[row, 0], poisson[row, 1], poisson[row, 2], poisson[row, 3] = (
+                k,
+                least,
+                start,
+                size,
+            )
             row, start = row + 1, start + size
     cut, alias = np.empty(start, np.uint64), np.empty(start, np.uint32)
     for row in range(len(poisson)):

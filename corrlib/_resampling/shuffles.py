@@ -20,7 +20,9 @@ def cases(totals: np.ndarray) -> np.ndarray:
     return np.repeat(np.arange(len(totals), dtype=np.uint32), totals)
 
 
-def one_case_a_cell(x: np.ndarray, y: np.ndarray, x_values: np.ndarray, y_values: np.ndarray) -> Stack:
+def one_case_a_cell(
+    x: np.ndarray, y: np.ndarray, x_values: np.ndarray, y_values: np.ndarray
+) -> Stack:
     return Stack(x, y, np.ones((1, x.shape[1], 1), np.int32), x_values, y_values)
 
 
@@ -68,7 +70,11 @@ def _untie(
     lanes, n = counts.shape[2], out.shape[1]
     ranks, next_rank = np.empty(n, np.uint32), np.empty(width, np.int64)
     for row in range(len(out)):
-        state, count, q = first_state(key, first + row), counts[row // lanes, :, row % lanes], out[row]
+        state, count, q = (
+            first_state(key, first + row),
+            counts[row // lanes, :, row % lanes],
+            out[row],
+        )
         next_rank[:] = 0
         for k in range(len(x)):
             next_rank[y[k]] += count[k]

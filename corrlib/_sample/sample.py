@@ -14,6 +14,10 @@ FEWEST_PAIRS = 3
 MOST_PAIRS = 2**31 - 1  # counts are 32-bit
 
 
+class Undefined(InputError):
+    """These two variables have no correlation, whatever the options."""
+
+
 @dataclass(frozen=True)
 class Sample:
     """Cell k holds `counts[k]` copies of the pair (`x_values[x[k]]`, `y_values[y[k]]`)."""
@@ -32,8 +36,7 @@ class Sample:
 
     @cached_property
     def scores(self) -> tuple[np.ndarray, np.ndarray]:
-        """The distinct values, shifted and scaled so that their powers cannot overflow."""
-        return _tame(self.x_values), _tame(self.y_values)
+        return tame(self.x_values), tame(self.y_values)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -56,8 +59,8 @@ class Sample:
             x=rows - 1 - self.x[::-1],
             y=columns - 1 - self.y[::-1],
             counts=self.counts[::-1].copy(),
-            x_values=_negate(self.x_values)[::-1],
-            y_values=_negate(self.y_values)[::-1],
+            x_values=-self.x_values[::-1].astype(float),
+            y_values=-self.y_values[::-1].astype(float),
         )
 
 
@@ -96,7 +99,7 @@ def count_pairs(
     """The sample of two complete columns, and the cell that each row falls in."""
     if (n := counts.sum()) < FEWEST_PAIRS:
         dropped = f" after dropping {n_dropped:,} with a missing value" if n_dropped else ""
-        raise InputError(
+        raise Undefined(
             f"Too few pairs: a correlation needs at least {FEWEST_PAIRS}, "
             f"but {x.name} and {y.name} have {n}{dropped}."
         )
@@ -121,12 +124,7 @@ def table_columns(table: Any) -> tuple[Column, Column, Column]:
     The labels of a pandas table are its values, because `crosstab` sorts words alphabetically.
     """
     pandas = sys.modules.get("pandas")
-    try:
-        entries = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
-    except (TypeError, ValueError):
-        raise InputError("table must be a rectangular array of numbers.") from None
-    if entries.ndim != 2:
-        raise InputError(f"table must have rows and columns, but its shape is {entries.shape}.")
+    entries = table_entries(table)
     rows, columns = np.indices(entries.shape).reshape(2, -1)
     if pandas and isinstance(table, pandas.DataFrame):
         if "All" in table.index and "All" in table.columns:
@@ -134,6 +132,16 @@ def table_columns(table: Any) -> tuple[Column, Column, Column]:
         rows, columns = table.index[rows], table.columns[columns]
     x, y = as_column(rows, "the table's x"), as_column(columns, "the table's y")
     return x, y, as_column(entries.ravel(), "table")
+
+
+def table_entries(table: Any) -> np.ndarray:
+    try:
+        entries = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("table must be a rectangular array of numbers.") from None
+    if entries.ndim != 2:
+        raise InputError(f"table must have rows and columns, but its shape is {entries.shape}.")
+    return entries
 
 
 def _as_counts(weights: Column) -> np.ndarray:
@@ -161,7 +169,7 @@ def _levels(column: Column) -> tuple[np.ndarray, np.ndarray]:
         rounding = 2 * np.finfo(values.dtype).eps if values.itemsize > 2 else 0
         constant = float(high) - float(low) <= float(rounding * max(abs(low), abs(high)))
     if constant:
-        raise InputError(f"The correlation is undefined, because {column.name} is constant.")
+        raise Undefined(f"The correlation is undefined, because {column.name} is constant.")
     return values, level_of_row
 
 
@@ -174,12 +182,8 @@ def _distinct(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return distinct, np.searchsorted(distinct, values)
 
 
-def _negate(values: np.ndarray) -> np.ndarray:
-    """Reverse the order and keep the gaps. For integers `~v`, or -v - 1, cannot overflow."""
-    return -values if values.dtype.kind == "f" else ~values
-
-
-def _tame(values: np.ndarray) -> np.ndarray:
+def tame(values: np.ndarray) -> np.ndarray:
+    """Ascending values, shifted and scaled so that their powers cannot overflow."""
     middle = len(values) // 2
     if values.dtype.kind != "f":  # subtract first: floats cannot tell large integers apart
         gaps = np.diff(values.astype(np.uint64)).astype(float)

@@ -1,0 +1,91 @@
+"""The coefficient alone, and the coefficient with everything a report needs."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from corrlib._coefficients.statistic import prepare, stacked, within_range
+from corrlib._errors import InputError
+from corrlib._inference.evidence import Evidence
+from corrlib._inference.intervals import check_resamples, interval_fields
+from corrlib._inference.results import Correlation
+from corrlib._inference.significance import run_test
+from corrlib._resampling.bootstrap import evaluate
+from corrlib._resampling.jackknife import can_jackknife
+from corrlib._resampling.streams import Seed, as_stream
+
+PERMUTATIONS = 9999
+
+
+def coefficient(
+    x: Any = None,
+    y: Any = None,
+    method: str = "spearman",
+    *,
+    ties: str = "average",
+    rng: Seed = None,
+    m: int | None = None,
+    top: str = "low",
+    weights: Any = None,
+    table: Any = None,
+) -> float:
+    """A correlation coefficient.
+
+    Seven coefficients have no formula for ties. By default their sums are averaged over all the
+    ways to break the ties; `ties="random"` with an `rng` breaks them once, at random. A float
+    cannot say that rows were dropped for missing values, so a warning does.
+
+    >>> coefficient([1, 2, 3, 4, 5], [2, 1, 3, 4, 5], "kendall")
+    0.8
+    """
+    sample, statistic = prepare(x, y, method, weights, table, m, top, ties)
+    if statistic.random_ties and rng is None:
+        raise InputError("ties='random' needs an rng, so that the result can be repeated.")
+    if sample.n_dropped:
+        warnings.warn(f"Dropped {sample.n_dropped:,} with a missing value.", stacklevel=2)
+    return within_range(evaluate(statistic, stacked(sample), as_stream(rng), 0)).item()
+
+
+def correlate(
+    x: Any = None,
+    y: Any = None,
+    method: str = "spearman",
+    *,
+    interval: str = "auto",
+    confidence_level: float = 0.95,
+    null: str = "auto",
+    alternative: str = "two-sided",
+    n_resamples: int = 2000,
+    rng: Seed = None,
+    m: int | None = None,
+    top: str = "low",
+    weights: Any = None,
+    table: Any = None,
+) -> Correlation:
+    """The estimate, a two-sided interval, a p-value and a standard error, in one call.
+
+    `n_resamples` is for a bootstrap interval; a resampling test uses that many or 9,999, whichever
+    is more. `null="auto"` is the permutation test, or from 500 pairs on a formula if one is safe.
+
+    >>> result = correlate([1, 2, 3, 4, 5, 6, 7, 8], [2, 1, 4, 3, 7, 8, 5, 6])
+    >>> round(result.estimate, 3), round(result.pvalue, 3), result.exact
+    (0.762, 0.037, True)
+    """
+    sample, statistic = prepare(x, y, method, weights, table, m, top)
+    evidence = Evidence(sample, statistic, check_resamples(n_resamples), as_stream(rng))
+    fields = interval_fields(evidence, interval, confidence_level)
+    count = max(n_resamples, PERMUTATIONS)
+    test = run_test(sample, statistic, null, alternative, count, evidence.stream)
+    resampled = fields["n_resamples"] or not can_jackknife(statistic, len(sample.counts))
+    variance = evidence.replicates.var(ddof=1) if resampled else evidence.jackknife_variance[0]
+    fields["cautions"] += test.cautions
+    return Correlation(
+        **fields,
+        pvalue=test.pvalue,
+        null=test.null,
+        alternative=alternative,
+        exact=test.exact,
+        se=float(np.sqrt(variance)),
+        se_method="bootstrap" if resampled else "jackknife",
+    )

@@ -1,0 +1,80 @@
+"""What intervals are built from, each part computed once and only if it is needed."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from corrlib._coefficients.statistic import Statistic, stacked, within_range
+from corrlib._resampling.bootstrap import bootstrap
+from corrlib._resampling.jackknife import central_moments, jackknife
+from corrlib._resampling.streams import Stream
+from corrlib._sample.sample import Sample
+
+
+def once(method: Callable) -> Any:
+    """`cached_property` without the lock that, in Python 3.11, lets one thread run at a time."""
+
+    @wraps(method)
+    def remembered(self: Any) -> Any:
+        if method.__name__ not in vars(self):
+            vars(self)[method.__name__] = method(self)
+        return vars(self)[method.__name__]
+
+    return property(remembered)
+
+
+class Evidence:
+    """One sample, or in a simulation many over the same cells. Arrays have one entry a sample."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        statistic: Statistic,
+        n_resamples: int,
+        stream: Stream,
+        counts: np.ndarray | None = None,
+        first: int = 0,
+    ) -> None:
+        self.sample, self.statistic = sample, statistic
+        self.n_resamples, self.stream, self.first = n_resamples, stream, first
+        self.stack = stacked(sample, None if counts is None else np.ascontiguousarray(counts)[None])
+        self.counts = self.stack.counts[0]  # [cell, sample]
+        self.n = int(self.counts[:, 0].sum())
+        self.estimates = within_range(statistic(self.stack)[0])
+        self.n_redrawn = 0
+
+    @once
+    def margins(self) -> list[np.ndarray]:
+        """The row totals and the column totals, each as [level, sample]."""
+        samples = self.counts.shape[1]
+        return [
+            np.bincount(
+                (level[:, None].astype(int) * samples + np.arange(samples)).ravel(),
+                self.counts.ravel(),
+            ).reshape(-1, samples)
+            for level in (self.sample.x, self.sample.y)
+        ]
+
+    @once
+    def jackknife_sums(self) -> list[np.ndarray]:
+        """The sums of the squared and of the cubed deviations of the jackknife values."""
+        return central_moments(jackknife(self.statistic, self.stack)[0], self.counts, 2, 3)
+
+    @property
+    def jackknife_variance(self) -> np.ndarray:
+        return self.jackknife_sums[0] * (self.n - 1) / self.n
+
+    @once
+    def replicates(self) -> np.ndarray:
+        """The bootstrap replicates, [sample, replicate], ascending."""
+        values = np.empty((len(self.estimates), self.n_resamples))
+        for i, weights in enumerate(np.ascontiguousarray(self.counts.T)):
+            stream = self.stream.child(self.first + i)
+            values[i], redrawn = bootstrap(
+                self.sample, self.statistic, self.n_resamples, stream, weights
+            )
+            self.n_redrawn += redrawn
+        values.sort(axis=1)
+        return values

@@ -1,0 +1,214 @@
+"""What the public functions return, and how each result prints."""
+
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from corrlib._coefficients.catalogue import COEFFICIENTS
+from corrlib._coefficients.statistic import Statistic
+from corrlib._errors import InputError, between, choice
+from corrlib._sample.sample import Sample
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def plain(value: float, digits: int = 3) -> str:
+    """A number that cannot exceed 1, as journals print it: no leading zero, and no -.000."""
+    text = f"{value:z.{digits}f}"
+    return text.replace("0.", ".", 1) if text.lstrip("-").startswith("0.") else text
+
+
+def p_text(pvalue: float) -> str:
+    return "p < .001" if pvalue < 0.001 else f"p = {plain(pvalue)}"
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def described(sample: Sample, statistic: Statistic) -> dict[str, Any]:
+    """The fields that every result has."""
+    return {
+        "method": statistic.method,
+        "m": statistic.m,
+        "top": statistic.top,
+        "n": sample.n,
+        "n_dropped": sample.n_dropped,
+    }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    method: str
+    m: int | None  # weighted Kendall only
+    top: str | None  # top-weighted coefficients only
+    n: int
+    n_dropped: int  # cases left out for a missing value
+    cautions: tuple[str, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The result as one row."""
+        import pandas
+
+        return pandas.DataFrame([self._row()])
+
+    def _row(self) -> dict[str, Any]:
+        row = {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
+        cautions = " ".join(row.pop("cautions"))
+        return {**row, "cautions": cautions}
+
+    def _lines(self) -> list[str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        about = [COEFFICIENTS[self.method].label, f"n = {self.n:,}"]
+        about += [f"m = {self.m}"] if self.m else []
+        about += [f"top = {self.top} values"] if self.top else []
+        about += [f"{self.n_dropped:,} dropped for missing values"] if self.n_dropped else []
+        lines = self._lines() + [f"Caution: {caution}" for caution in self.cautions]
+        return "\n  ".join([", ".join(about), *lines])
+
+
+def _resamples(count: int, redrawn: int) -> str:
+    text = f", {count:,} resamples" if count else ""
+    return text + (f", {redrawn:,} undefined ones redrawn" if redrawn else "")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StandardError(Result):
+    se: float
+    mean: float
+    b0: int
+    b1: int
+    n_resamples: int
+    n_redrawn: int
+    pdb: float
+    delta: float
+
+    def _lines(self) -> list[str]:
+        return [
+            f"standard error {plain(self.se, 4)}, bootstrap mean {plain(self.mean, 4)}",
+            f"three-step bootstrap (pdb = {self.pdb:g}, delta = {self.delta:g}): "
+            f"B0 = {self.b0:,}, B1 = {self.b1:,}{_resamples(self.n_resamples, self.n_redrawn)}",
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class IdealStandardError(Result):
+    se: float
+    mean: float
+    kurtosis: float  # excess
+    monte_carlo_error: float  # of `se`; zero unless ties are broken at random
+    n_resamples: int  # the distinct ones in which the coefficient is defined
+
+    def _lines(self) -> list[str]:
+        error = self.monte_carlo_error
+        return [
+            f"standard error {plain(self.se, 4)}, bootstrap mean {plain(self.mean, 4)}, "
+            f"excess kurtosis {self.kurtosis:z.3f}",
+            f"ideal bootstrap over {self.n_resamples:,} distinct resamples, "
+            + (f"random ties, Monte Carlo error {plain(error, 5)}" if error else "exact"),
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ConfidenceInterval(Result):
+    estimate: float
+    low: float
+    high: float
+    confidence_level: float
+    interval: str  # the method used; never "auto"
+    n_resamples: int
+    n_redrawn: int
+    bootstrap_distribution: np.ndarray | None = field(default=None, compare=False)  # ascending
+
+    def _lines(self) -> list[str]:
+        return [
+            f"estimate {plain(self.estimate)}, {percent(self.confidence_level)} interval "
+            f"[{plain(self.low)}, {plain(self.high)}] "
+            f"({self.interval}{_resamples(self.n_resamples, self.n_redrawn)})"
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Significance(Result):
+    estimate: float
+    pvalue: float
+    null: str
+    alternative: str
+    exact: bool  # every arrangement was listed
+    n_resamples: int
+    n_redrawn: int
+    null_distribution: np.ndarray | None = field(default=None, compare=False)  # ascending
+
+    def critical_value(self, alpha: float, alternative: str = "greater") -> float:
+        """The point of the null distribution that has a share `alpha` beyond it, in one tail."""
+        between("alpha", alpha)
+        upper = choice("alternative", alternative, ("less", "greater")) == "greater"
+        if self.null_distribution is None:
+            raise InputError(
+                f"null={self.null!r} has no resampled distribution of the coefficient."
+            )
+        beyond = int(alpha * len(self.null_distribution) + 1e-9)
+        return float(self.null_distribution[-1 - beyond if upper else beyond])
+
+    def _lines(self) -> list[str]:
+        how = ", exact" if self.exact else _resamples(self.n_resamples, self.n_redrawn)
+        p = f"p = {self.pvalue:.4g}" if self.pvalue > 1e-300 else "p < 1e-300"
+        return [f"estimate {plain(self.estimate)}, {p}, {self.alternative} ({self.null}{how})"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Correlation(ConfidenceInterval):
+    pvalue: float
+    null: str
+    alternative: str
+    exact: bool
+    se: float
+    se_method: str  # "jackknife" or "bootstrap"
+
+    def apa(self) -> str:
+        """The result as a sentence in APA style."""
+        definition = COEFFICIENTS[self.method]
+        options = [f"m = {self.m}"] if self.m else []
+        options += [f"{self.top} values at the top"] if self.top else []
+        name = definition.label + (f" ({', '.join(options)})" if options else "")
+        freedom = f"({self.n - 2})" if self.method in ("pearson", "spearman") else ""
+        sided = "" if self.alternative == "two-sided" else " (one-tailed)"
+        return (
+            f"{name} was {definition.symbol}{freedom} = {plain(self.estimate, 2)}, "
+            f"{percent(self.confidence_level)} CI [{plain(self.low, 2)}, {plain(self.high, 2)}], "
+            f"{p_text(self.pvalue)}{sided}, N = {self.n:,}."
+        )
+
+    def _lines(self) -> list[str]:
+        return [
+            *super()._lines(),
+            f"{p_text(self.pvalue)}, {self.alternative} ({self.null}{', exact' * self.exact})",
+            f"standard error {plain(self.se)} ({self.se_method})",
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(Result):
+    difference: float  # first minus second
+    low: float
+    high: float
+    pvalue: float
+    first: float
+    second: float
+    confidence_level: float
+    alternative: str
+    interval: str  # the method, or the two, behind the limits of each correlation
+    paired: bool
+
+    def _lines(self) -> list[str]:
+        return [
+            f"{plain(self.first)} against {plain(self.second)}, "
+            + ("in the same cases" if self.paired else "in independent groups"),
+            f"difference {self.difference:z.3f}, {percent(self.confidence_level)} interval "
+            f"[{self.low:z.3f}, {self.high:z.3f}] (Zou's method, from {self.interval})",
+            f"{p_text(self.pvalue)}, {self.alternative}",
+        ]

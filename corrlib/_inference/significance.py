@@ -1,0 +1,190 @@
+"""Tests of no association, by resampling or by formula."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, stdtr
+
+from corrlib._coefficients.statistic import TOLERANCE, Statistic, as_statistic, prepare, stacked
+from corrlib._coefficients.table import Stack
+from corrlib._errors import InputError, choice
+from corrlib._inference.intervals import check_resamples
+from corrlib._inference.results import Significance, described
+from corrlib._resampling import nulls
+from corrlib._resampling.bootstrap import defined, in_pieces
+from corrlib._resampling.jackknife import central_moments, jackknife
+from corrlib._resampling.streams import Seed, Stream, as_stream
+from corrlib._sample.sample import Sample
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+PRODUCT_MOMENTS = ("pearson", "spearman")
+PAIR_COUNTS = ("kendall", "kendall_c", "gamma", "somers_d")
+FORMULAS = {
+    "t": PRODUCT_MOMENTS,
+    "fisher": PRODUCT_MOMENTS,
+    "normal": PRODUCT_MOMENTS + PAIR_COUNTS,
+}
+BOOTSTRAPS = {
+    "pooled_bootstrap": nulls.pooled_bootstrap,
+    "independent_bootstrap": nulls.independent_bootstrap,
+}
+NULLS = ("auto", "permutation", "studentized_permutation", *BOOTSTRAPS, *FORMULAS)
+MOST_STUDENTIZED_WORK = 10**10  # cells squared times resamples, without a jackknife kernel
+
+
+def significance(
+    x: Any = None,
+    y: Any = None,
+    method: str = "spearman",
+    *,
+    null: str = "permutation",
+    alternative: str = "two-sided",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    m: int | None = None,
+    top: str = "low",
+    weights: Any = None,
+    table: Any = None,
+) -> Significance:
+    """A p-value for the hypothesis of no association.
+
+    `permutation` tests independence, and is exact for small samples, ties included. If x and y may
+    be dependent yet uncorrelated, prefer `studentized_permutation`. `pooled_bootstrap` also assumes
+    that x and y have one distribution. A two-sided p-value is twice the smaller tail, at most 1.
+
+    >>> significance([1, 2, 3, 4, 5], [2, 1, 3, 4, 5]).pvalue == 10 / 120
+    True
+    """
+    sample, statistic = prepare(x, y, method, weights, table, m, top)
+    return run_test(
+        sample, statistic, null, alternative, check_resamples(n_resamples), as_stream(rng)
+    )
+
+
+def run_test(
+    sample: Sample, statistic: Statistic, null: str, alternative: str, count: int, stream: Stream
+) -> Significance:
+    choice("alternative", alternative, ALTERNATIVES)
+    if choice("null", null, NULLS) == "auto":
+        null = _automatic(sample, statistic)
+    estimate = statistic.of(sample)
+    values, exact, redrawn = np.empty(0), False, 0
+    if null in FORMULAS:
+        less, greater = formula_tails(null, sample, statistic.method, estimate)
+    else:
+        if null in BOOTSTRAPS:
+            tables = BOOTSTRAPS[null](sample, stream)
+        else:
+            tables = nulls.permutations(sample, stream, count)
+        exact, count = tables.complete is not None, tables.complete or count
+        measure: Callable[[Stack], np.ndarray] = statistic
+        cost = tables.cells
+        if null == "studentized_permutation":
+            measure, cost = _studentized(sample, statistic, tables.cells, count)
+
+        def piece(first: int, count: int) -> np.ndarray:
+            return measure(tables.draw(first, count)).ravel()
+
+        values, redrawn = defined(lambda first, count: in_pieces(piece, first, count, cost), count)
+        observed = measure(stacked(sample)).item()
+        slack, itself = TOLERANCE * max(1, abs(observed)), 0 if exact else 1
+        less = (np.sum(values <= observed + slack) + itself) / (count + itself)
+        greater = (np.sum(values >= observed - slack) + itself) / (count + itself)
+    shown = len(values) and null != "studentized_permutation"
+    return Significance(
+        **described(sample, statistic),
+        estimate=estimate,
+        pvalue=pvalue_from_tails(less, greater, alternative),
+        null=null,
+        alternative=alternative,
+        exact=exact,
+        n_resamples=len(values),
+        n_redrawn=redrawn,
+        null_distribution=np.sort(values) if shown else None,
+        cautions=_cautions(null, sample.n),
+    )
+
+
+def pvalue_from_tails(less: float, greater: float, alternative: str) -> float:
+    tails = {"less": less, "greater": greater, "two-sided": min(1, 2 * min(less, greater))}
+    return float(tails[alternative])
+
+
+def formula_tails(null: str, sample: Sample, method: str, r: float) -> tuple[float, float]:
+    n = sample.n
+    if method not in FORMULAS[null]:
+        raise InputError(
+            f"null={null!r} is a formula for {', '.join(FORMULAS[null])}, not for {method}. "
+            "Use null='permutation'."
+        )
+    if null == "fisher" and n < 4:
+        raise InputError(f"Too few pairs: null='fisher' needs 4, not {n}.")
+    with np.errstate(divide="ignore"):
+        if null == "t":
+            t = r * np.sqrt((n - 2) / np.float64((1 - r) * (1 + r)))
+            return stdtr(n - 2, t), stdtr(n - 2, -t)
+        if null == "fisher":
+            z = np.arctanh(r) * np.sqrt(n - 3)
+        else:
+            z = r * np.sqrt(n - 1) if method in PRODUCT_MOMENTS else _kendall_z(sample)
+    return ndtr(z), ndtr(-z)
+
+
+def _kendall_z(sample: Sample) -> float:
+    """Concordant minus discordant pairs, over their exact standard deviation under permutation."""
+    n = float(sample.n)
+    pairs, triples = n * (n - 1), n * (n - 1) * (n - 2)
+    margins = [totals.astype(float) for totals in sample.margins]
+    x_pairs, y_pairs = (np.sum(t * (n - t)) for t in margins)
+    x_triples, y_triples = (triples - np.sum(t * (t - 1) * (t - 2)) for t in margins)
+    variance = x_triples * y_triples / (9 * triples) + x_pairs * y_pairs / (2 * pairs)
+    return as_statistic("somers_d", sample.n).of(sample) * x_pairs / 2 / np.sqrt(variance)
+
+
+def _automatic(sample: Sample, statistic: Statistic) -> str:
+    """A formula where the permutation distribution is as good as normal; otherwise permutation."""
+    n = sample.n
+    if n < 500 or statistic.method not in FORMULAS["normal"]:
+        return "permutation"
+    skewness, kurtosis = 1 / np.sqrt(n), 1 / n  # of that distribution: products over the margins
+    for totals, values in zip(sample.margins, sample.scores, strict=True):
+        scores = values if statistic.method == "pearson" else np.cumsum(totals) - totals / 2
+        u = scores - np.average(scores, weights=totals)
+        u /= np.sqrt(np.average(u**2, weights=totals))
+        skewness *= np.average(u**3, weights=totals)
+        kurtosis *= np.average(u**4, weights=totals) - 3
+    if max(abs(skewness), abs(kurtosis)) > 0.1:
+        return "permutation"
+    return "t" if statistic.method in PRODUCT_MOMENTS else "normal"
+
+
+def _studentized(
+    sample: Sample, statistic: Statistic, cells: int, count: int
+) -> tuple[Callable[[Stack], np.ndarray], int]:
+    """The coefficient over its jackknife standard error, and the cost of that for one table."""
+    cost = cells if statistic.definition.jackknife else cells * cells
+    if cost > cells and cost * count > MOST_STUDENTIZED_WORK:
+        raise InputError(
+            f"The studentized test of {statistic.method} takes time in the square of the number of "
+            f"pairs, and {cells:,} are too many for {count:,} resamples. Lower n_resamples, or use "
+            "pearson, spearman or kendall."
+        )
+    # Only the footrule is off zero under independence. Its value there depends on n alone.
+    n = sample.n
+    centre = 1 - 2 * (n * n - 1) / 3 / (n * n // 2) if statistic.method == "footrule" else 0
+
+    def measure(stack: Stack) -> np.ndarray:
+        (squares,) = central_moments(jackknife(statistic, stack), stack.counts, 2)
+        gap = statistic(stack) - centre
+        return np.where(np.abs(gap) < TOLERANCE, 0, gap) / np.sqrt(np.maximum(squares, 1e-24))
+
+    return measure, cost
+
+
+def _cautions(null: str, n: int) -> tuple[str, ...]:
+    if null == "pooled_bootstrap":
+        return ("This test assumes that x and y have one distribution; 'permutation' does not.",)
+    if null in FORMULAS and n < 10:
+        return ("With under 10 pairs a formula can be far off; null='permutation' is exact.",)
+    return ()

@@ -1,0 +1,188 @@
+"""Bootstrap standard errors: Andrews and Buchinsky's (2000) three steps, and their ideal."""
+
+from collections.abc import Callable
+from math import ceil
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from corrlib._coefficients.statistic import TOLERANCE, prepare
+from corrlib._errors import InputError, between
+from corrlib._inference.results import IdealStandardError, StandardError, described
+from corrlib._jit import compiled
+from corrlib._resampling.bootstrap import MOST_RESAMPLES, bootstrap, in_pieces
+from corrlib._resampling.enumeration import Distribution, enumerate_bootstrap
+from corrlib._resampling.multinomial import Multinomial
+from corrlib._resampling.streams import Seed, Stream, as_stream
+
+KURTOSIS_RESAMPLES = 500  # R
+NO_SPREAD = (
+    "Every resample gave the same value, so this standard error understates the uncertainty."
+)
+
+
+def standard_error(
+    x: Any = None,
+    y: Any = None,
+    method: str = "spearman",
+    *,
+    pdb: float = 5,
+    delta: float = 0.05,
+    rng: Seed = None,
+    ties: str = "random",
+    m: int | None = None,
+    top: str = "low",
+    weights: Any = None,
+    table: Any = None,
+) -> StandardError:
+    """The bootstrap standard error, from as many resamples as the three-step method asks for.
+
+    The aim is to come within `pdb` percent of the ideal bootstrap with probability 1 - `delta`.
+    Ties are broken at random, as in Maturi & Elsayigh (2010); `ties="average"` leaves that noise
+    out. For a dozen pairs or fewer, prefer `ideal_standard_error`.
+
+    >>> standard_error([1, 2, 3, 4, 5, 6], [2, 1, 4, 3, 6, 5], pdb=10, rng=1).b0
+    193
+    """
+    sample, statistic = prepare(x, y, method, weights, table, m, top, ties)
+    pdb, delta = between("pdb", pdb, 0, 100), between("delta", delta)
+    redrawn = []
+
+    def draw(count: int, stream: Stream) -> np.ndarray:
+        values, undefined = bootstrap(sample, statistic, count, stream)
+        redrawn.append(undefined)
+        return values
+
+    run = three_steps(draw, pdb, delta, as_stream(rng))
+    return StandardError(
+        **described(sample, statistic),
+        **run._asdict(),
+        n_resamples=max(run.b0, run.b1),
+        n_redrawn=sum(redrawn),
+        pdb=pdb,
+        delta=delta,
+        cautions=() if run.se > TOLERANCE else (NO_SPREAD,),
+    )
+
+
+def ideal_standard_error(
+    x: Any = None,
+    y: Any = None,
+    method: str = "spearman",
+    *,
+    rng: Seed = 0,
+    ties: str = "random",
+    m: int | None = None,
+    top: str = "low",
+    weights: Any = None,
+    table: Any = None,
+) -> IdealStandardError:
+    """The bootstrap standard error with B = infinity, from a list of every distinct resample.
+
+    It is exact, except that random ties are averaged over a million tie-breakings, whose
+    `monte_carlo_error` is reported. More than 2,000,000 distinct resamples are refused.
+
+    >>> ideal_standard_error([1, 2, 3], [1, 3, 2], "kendall").n_resamples
+    7
+    """
+    sample, statistic = prepare(x, y, method, weights, table, m, top, ties)
+    summary = summarise(enumerate_bootstrap(sample, statistic, as_stream(rng)))
+    cautions = () if summary["se"] > TOLERANCE else (NO_SPREAD,)
+    return IdealStandardError(**described(sample, statistic), **summary, cautions=cautions)
+
+
+def summarise(ideal: Distribution) -> dict[str, Any]:
+    p = ideal.probabilities
+    mean = float(np.sum(p * ideal.values))
+    squares = (ideal.values - mean) ** 2
+    se = float(np.sqrt(np.sum(p * squares)))
+    # The resamples are strata, so only the spread within each one is Monte Carlo error.
+    _, stratum, size = np.unique(ideal.resample, return_inverse=True, return_counts=True)
+    within = squares - (np.bincount(stratum, squares) / size)[stratum]
+    error = np.sqrt(np.sum((p * within) ** 2 * (size / np.maximum(size - 1, 1))[stratum]))
+    varies = se > TOLERANCE
+    return {
+        "se": se,
+        "mean": mean,
+        "kurtosis": float(np.sum(p * squares**2)) / se**4 - 3 if varies else float("nan"),
+        "monte_carlo_error": float(error) / (2 * se) if varies else 0.0,
+        "n_resamples": len(size),
+    }
+
+
+class ThreeSteps(NamedTuple):
+    se: float
+    mean: float
+    b0: int
+    b1: int
+
+
+def three_steps(
+    draw: Callable[[int, Stream], np.ndarray],
+    pdb: float,
+    delta: float,
+    stream: Stream,
+    kurtosis_resamples: int = KURTOSIS_RESAMPLES,
+) -> ThreeSteps:
+    """Run the method on any source of replicates."""
+
+    def needed(kurtosis: float) -> int:
+        count = 2500 * (2 + kurtosis) * ndtri(delta / 2) ** 2 / max(pdb, 1e-9) ** 2
+        if count > MOST_RESAMPLES:
+            raise InputError(
+                f"pdb={pdb:g} and delta={delta:g} need more than the limit of "
+                f"{MOST_RESAMPLES:,} resamples. Use a larger pdb."
+            )
+        return max(ceil(count), 2)
+
+    b0 = needed(0)
+    values = draw(b0, stream.child("first"))
+    b1 = needed(_corrected_kurtosis(values, stream.child("kurtosis"), kurtosis_resamples))
+    if b1 > b0:
+        values = np.concatenate([values, draw(b1 - b0, stream.child("more"))])
+    return ThreeSteps(float(values.std(ddof=1)), float(values.mean()), b0, b1)
+
+
+def _corrected_kurtosis(values: np.ndarray, stream: Stream, resamples: int) -> float:
+    """Twice the replicates' excess kurtosis, minus its mean over resamples of the replicates."""
+    distinct, counts = np.unique(values.round(12), return_counts=True)
+    if len(distinct) == 1:
+        return 0.0
+    distinct, counts = distinct - values.mean(), counts.astype(np.int32)
+    multinomial, lanes = Multinomial(counts, len(values)), 25
+
+    def piece(first: int, count: int) -> np.ndarray:
+        return _kurtosis(
+            distinct, multinomial.draw(stream, first, -(-count // lanes), lanes)
+        ).ravel()
+
+    again = in_pieces(piece, 0, resamples, len(counts), lanes)[:resamples]
+    observed = _kurtosis(distinct, counts[None, :, None])[0, 0]
+    return float(2 * observed - np.nanmean(again))
+
+
+@compiled
+def _kurtosis(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Excess kurtosis, with the paper's divisor B - 1, for counts [layer, value, lane]."""
+    layers, size, lanes = counts.shape
+    out = np.empty((layers, lanes))
+    for i in range(layers):
+        s0, s1, s2 = np.zeros(lanes), np.zeros(lanes), np.zeros(lanes)
+        s3, s4 = np.zeros(lanes), np.zeros(lanes)
+        for k in range(size):
+            v = values[k]
+            for b in range(lanes):
+                term = counts[i, k, b] * v
+                s0[b] += counts[i, k, b]
+                s1[b] += term
+                s2[b] += term * v
+                s3[b] += term * v * v
+                s4[b] += term * v * v * v
+        for b in range(lanes):
+            mean = s1[b] / s0[b]
+            second = s2[b] - mean * s1[b]
+            fourth = s4[b] - mean * (4 * s3[b] - mean * (6 * s2[b] - 3 * mean * s1[b]))
+            varies = second > 1e-12 * s2[b]
+            out[i, b] = (s0[b] - 1) * fourth / (second * second) - 3 if varies else np.nan
+    return out

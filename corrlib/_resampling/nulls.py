@@ -1,0 +1,141 @@
+"""Tables with the sample's margins and no association: by permutation, or by bootstrap."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import exp, lgamma
+
+import numpy as np
+from scipy.special import gammaln
+
+from corrlib._coefficients.table import Stack
+from corrlib._jit import compiled
+from corrlib._resampling.shuffles import cases, check_cases, one_case_a_cell, shuffled
+from corrlib._resampling.streams import Stream
+from corrlib._sample.sample import Sample, tame
+
+MOST_ARRANGEMENTS = 362_880  # 9!, so a permutation test of nine pairs is always exact
+CASES_A_CELL = 16  # above this, drawing a table cell by cell beats drawing its cases
+
+
+@dataclass(frozen=True)
+class NullTables:
+    draw: Callable[[int, int], Stack]  # given a first number and a count
+    cells: int
+    complete: int | None = None  # how many there are, if they are listed and not sampled
+
+
+def permutations(sample: Sample, stream: Stream, at_least: int) -> NullTables:
+    """All the arrangements if there are few, or no more than `at_least`; otherwise random ones."""
+    rows, columns = sample.margins
+    n = sample.n
+    by_x, by_y = (lgamma(n + 1) - gammaln(margin + 1).sum() for margin in (rows, columns))
+    total = round(exp(min(by_x, by_y, 40)))
+    if total <= max(MOST_ARRANGEMENTS, at_least) and total * n <= 20_000_000:
+        x, y = cases(rows), cases(columns)
+        # Arrange whichever variable has fewer arrangements. All are equally likely, ties or not.
+        if by_y <= by_x:
+            listed = _arrangements(y, total)
+        else:
+            listed = y[np.argsort(_arrangements(x, total), axis=1, kind="stable")]
+        return NullTables(
+            lambda first, count: one_case_a_cell(
+                x[None], listed[first : first + count], *sample.scores
+            ),
+            n,
+            total,
+        )
+    if len(rows) * len(columns) * CASES_A_CELL < n < 10**9:  # NumPy's limit for a hypergeometric
+        return _whole_tables(
+            lambda generator, count: _fixed_margins(rows, columns, generator, count),
+            stream,
+            *sample.scores,
+        )
+    check_cases(n, "A permutation test")
+    x, y = cases(rows), cases(columns)
+    return NullTables(
+        lambda first, count: one_case_a_cell(
+            x[None], shuffled(y, stream.key, first, count), *sample.scores
+        ),
+        n,
+    )
+
+
+def independent_bootstrap(sample: Sample, stream: Stream) -> NullTables:
+    """x and y each resampled from its own values."""
+    return _independent(*sample.margins, sample.n, stream, *sample.scores)
+
+
+def pooled_bootstrap(sample: Sample, stream: Stream) -> NullTables:
+    """x and y both resampled from all 2n values together, as in Ikpotokin & Edokpa (2013)."""
+    values, level = np.unique(
+        np.concatenate([sample.x_values, sample.y_values]), return_inverse=True
+    )
+    pool = np.bincount(level, np.concatenate(sample.margins)).astype(np.int64)
+    return _independent(pool, pool, sample.n, stream, tame(values), tame(values))
+
+
+def _independent(
+    rows: np.ndarray, columns: np.ndarray, n: int, stream: Stream, *scores: np.ndarray
+) -> NullTables:
+    if len(rows) * len(columns) * CASES_A_CELL < n:
+        shares = np.outer(rows / rows.sum(), columns / columns.sum()).ravel()
+        return _whole_tables(
+            lambda generator, count: generator.multinomial(n, shares, count).T, stream, *scores
+        )
+    check_cases(n, "A bootstrap test")
+    x, y = cases(rows), cases(columns)
+
+    def draw(first: int, count: int) -> Stack:
+        generator = stream.generator(first)
+        drawn_x, drawn_y = (v[generator.integers(len(v), size=(count, n))] for v in (x, y))
+        return one_case_a_cell(np.sort(drawn_x, axis=1), drawn_y, *scores)
+
+    return NullTables(draw, n)
+
+
+def _whole_tables(
+    counts: Callable[[np.random.Generator, int], np.ndarray], stream: Stream, *scores: np.ndarray
+) -> NullTables:
+    x_values, y_values = scores
+    x, y = np.indices((len(x_values), len(y_values)), np.uint32).reshape(2, 1, -1)
+
+    def draw(first: int, count: int) -> Stack:
+        drawn = np.ascontiguousarray(counts(stream.generator(first), count), np.int32)
+        return Stack(x, y, drawn[None], x_values, y_values)
+
+    return NullTables(draw, x.size)
+
+
+def _fixed_margins(
+    rows: np.ndarray, columns: np.ndarray, generator: np.random.Generator, count: int
+) -> np.ndarray:
+    """The tables of random permutations, as [cell, lane]: each row draws from what is left."""
+    left = np.repeat(columns[:, None], count, axis=1)
+    tables = np.empty((len(rows), *left.shape), np.int32)
+    for table, total in zip(tables, rows, strict=True):
+        wanted, later = np.full(count, total), left.sum(axis=0)
+        for j, column in enumerate(left):
+            later -= column
+            table[j] = generator.hypergeometric(column, later, wanted)
+            wanted -= table[j]
+        left -= table
+    return tables.reshape(-1, count)
+
+
+@compiled
+def _arrangements(items: np.ndarray, total: int) -> np.ndarray:
+    """The distinct orders of ascending `items`, in dictionary order."""
+    n = len(items)
+    out, order = np.empty((total, n), np.uint32), items.copy()
+    for row in range(total):
+        for k in range(n):
+            out[row, k] = order[k]
+        i, j = n - 2, n - 1
+        while i > 0 and order[i] >= order[i + 1]:
+            i -= 1
+        while j > i and order[j] <= order[i]:
+            j -= 1
+        order[i], order[j] = order[j], order[i]
+        for k in range(1, (n - i + 1) // 2):
+            order[i + k], order[n - k] = order[n - k], order[i + k]
+    return out

@@ -1,0 +1,1 @@
+"""Populations, and how often an interval covers their correlation."""

@@ -1,0 +1,85 @@
+"""A folder that holds a study's finished units, so that the study can resume.
+
+Format 1: `study.json` has the format version and a fingerprint of the design and the seed. Each
+finished unit is one more JSON file, with that fingerprint and its sums.
+"""
+
+import json
+import os
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+
+from corrlib._errors import InputError
+from corrlib._simulation.units import SUMS, Unit
+
+FORMAT_VERSION = 1
+
+
+class Checkpoint:
+    def __init__(self, folder: str | os.PathLike, units: list[Unit]) -> None:
+        self.folder = Path(folder)
+        s = units[0].settings
+        design = [
+            s.method,
+            s.confidence_level,
+            s.n_samples,
+            s.n_resamples,
+            s.m,
+            s.top,
+            s.stream.key,
+        ]
+        work = sorted({(unit.name, unit.count, unit.intervals) for unit in units})
+        self.header = {
+            "format_version": FORMAT_VERSION,
+            "fingerprint": sha256(json.dumps([design, work]).encode()).hexdigest(),
+        }
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not (self.folder / "study.json").exists():
+                self._write("study", {})
+        except OSError as error:
+            raise InputError(
+                f"Cannot write the checkpoint {self.folder}: {error.strerror}."
+            ) from None
+        found = self._read("study")
+        if found.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"{self.folder / 'study.json'} is not a checkpoint of format {FORMAT_VERSION}: it is "
+                "damaged, or from a later corrlib. Use another folder."
+            )
+        if found != self.header:
+            raise InputError(
+                f"The checkpoint {self.folder} belongs to another design or seed. Use another folder."
+            )
+
+    def load(self, unit: Unit) -> list[list[float]] | None:
+        """The unit's sums, or None if it has to be run: its file is absent, damaged or foreign."""
+        found = self._read(unit.name)
+        try:
+            sums = np.array(found.pop("sums"), float)
+        except (KeyError, TypeError, ValueError):
+            return None
+        whole = sums.shape == (len(unit.intervals), len(SUMS)) and np.isfinite(sums).all()
+        return sums.tolist() if whole and found == self.header else None
+
+    def save(self, unit: Unit, sums: list[list[float]]) -> None:
+        self._write(unit.name, {"sums": sums})
+
+    def _read(self, name: str) -> dict[str, Any]:
+        try:
+            found = json.loads((self.folder / f"{name}.json").read_bytes())
+        except (OSError, ValueError):
+            return {}
+        return found if isinstance(found, dict) else {}
+
+    def _write(self, name: str, content: dict[str, Any]) -> None:
+        draft = self.folder / f".{uuid4().hex}.tmp"
+        try:
+            draft.write_text(json.dumps(self.header | content))
+            draft.replace(self.folder / f"{name}.json")
+        finally:
+            draft.unlink(missing_ok=True)

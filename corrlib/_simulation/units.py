@@ -1,0 +1,136 @@
+"""A coverage study as small, self-contained units of work that can run anywhere, in any order."""
+
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+
+from corrlib._coefficients.statistic import TOLERANCE, Statistic, as_statistic, stacked
+from corrlib._errors import InputError, whole
+from corrlib._inference.advice import choose
+from corrlib._inference.evidence import Evidence
+from corrlib._inference.limits import INTERVALS, limits
+from corrlib._resampling.bootstrap import PIECE, defined
+from corrlib._resampling.multinomial import Multinomial
+from corrlib._resampling.parallel import one_core
+from corrlib._resampling.streams import Stream
+from corrlib._sample.sample import FEWEST_PAIRS, Sample, as_sample, table_entries
+
+POPULATION = 2**30  # a population is held as about this many cases
+MOST_N = 10_000_000
+SUMS = ("too_high", "too_low", "width", "error")
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str
+    intervals: tuple[str, ...]
+    confidence_level: float
+    n_samples: int
+    n_resamples: int
+    m: int | None
+    top: str
+    stream: Stream
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Samples number `first` to `first + count` of size n from one population."""
+
+    population: Sample
+    n: int
+    truth: float
+    first: int
+    count: int
+    intervals: tuple[str, ...]  # with `auto` settled
+    settings: Settings
+    cell: str  # names the population and n by their content
+
+    @property
+    def name(self) -> str:
+        return f"{self.cell}-{self.first}"
+
+
+def plan(table: Any, n: int, settings: Settings) -> list[Unit]:
+    """The units for one population and sample size. Their sizes depend on the design alone."""
+    n = whole("n", n, FEWEST_PAIRS, MOST_N)
+    statistic = as_statistic(settings.method, n, settings.m, settings.top)
+    population = statistic.orient(_as_population(table))
+    cells = len(population.counts)
+    intervals = tuple(choose(name, statistic, n, min(n, cells)) for name in settings.intervals)
+    resampled = any(INTERVALS[name].resamples for name in intervals)
+    step = max(1, PIECE // max(settings.n_resamples * resampled, cells, 50))
+    content = repr((n, [part.tolist() for part in (population.x, population.y, population.counts)]))
+    cell = sha256((content + repr([v.tolist() for v in population.scores])).encode()).hexdigest()[
+        :24
+    ]
+    truth = _truth(population, statistic, n)
+    return [
+        Unit(
+            population,
+            n,
+            truth,
+            first,
+            min(step, settings.n_samples - first),
+            intervals,
+            settings,
+            cell,
+        )
+        for first in range(0, settings.n_samples, step)
+    ]
+
+
+def _as_population(table: Any) -> Sample:
+    entries = table_entries(table)
+    if not np.all(np.isfinite(entries) & (entries >= 0)) or entries.sum() == 0:
+        raise InputError("table must hold probabilities or counts: none negative, not all zero.")
+    weights = np.rint(entries / entries.sum() * POPULATION)
+    if hasattr(table, "iloc"):  # keep the labels of a pandas table
+        weights = type(table)(weights, index=table.index, columns=table.columns)
+    return as_sample(None, None, table=weights)
+
+
+def _truth(population: Sample, statistic: Statistic, n: int) -> float:
+    """The population's coefficient. Weighted Kendall's m stands for the same share of it."""
+    m = statistic.m and round(statistic.m / n * population.n)
+    return as_statistic(statistic.method, population.n, m).of(population)
+
+
+def draw_samples(population: Sample, n: int, first: int, count: int, stream: Stream) -> np.ndarray:
+    """Counts [cell, sample]. A sample with a constant variable is replaced from its own reserve."""
+    multinomial, check = Multinomial(population.counts, n), as_statistic("spearman", n)
+    counts = multinomial.draw(stream, first, 1, count)
+    for i in np.flatnonzero(np.isnan(check(stacked(population, counts)))):
+        reserve = stream.child("reserve", first + int(i))
+
+        def attempts(start: int, count: int, reserve: Stream = reserve) -> np.ndarray:
+            return check(stacked(population, multinomial.draw(reserve, start, 1, count)))[0]
+
+        counts[0, :, i] = multinomial.draw(reserve, defined(attempts, 1)[1], 1, 1).ravel()
+    return counts[0]
+
+
+def simulate(unit: Unit) -> list[list[float]]:
+    """For each interval, the `SUMS` over the unit's samples."""
+    s = unit.settings
+    stream = s.stream.child(unit.cell)
+    counts = draw_samples(unit.population, unit.n, unit.first, unit.count, stream)
+    statistic = as_statistic(s.method, unit.n, s.m, s.top)
+    e = Evidence(
+        unit.population, statistic, s.n_resamples, stream.child("bootstrap"), counts, unit.first
+    )
+    sums = []
+    for interval in unit.intervals:
+        low, high, _ = limits(e, interval, s.confidence_level)
+        too_high, too_low = low > unit.truth + TOLERANCE, high < unit.truth - TOLERANCE
+        sums.append(
+            [float(v.sum()) for v in (too_high, too_low, high - low, e.estimates - unit.truth)]
+        )
+    return sums
+
+
+def simulate_on_worker(unit: Unit) -> list[list[float]]:
+    """A cluster gives each task one core."""
+    with one_core():
+        return simulate(unit)
