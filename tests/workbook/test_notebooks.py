@@ -1,5 +1,6 @@
 """The stored notebooks are clean, and nbval notices when their results change."""
 
+import os
 import re
 import subprocess
 import sys
@@ -40,7 +41,12 @@ def test_a_stored_notebook_is_executed_and_clean(path, built):
 @pytest.mark.parametrize("path", catalogue.select(["all"]), ids=lambda path: path.stem)
 def test_a_committed_report_is_that_of_the_committed_notebook(path):
     page = (tiny.CHECKOUT / f"reports/{path.stem}.html").read_text("utf-8")
-    current = page == report.render(catalogue.read(path), path.parent.name)
+    if report.read_card(page)["changed"] and not os.environ.get("CI"):
+        pytest.skip("the report was rerun here with other parameters")
+    # `make reports` on another machine may change pixels and versions, but nothing else.
+    local = re.compile(r'base64,[^"]*|Python 3\.\d+\.\d+, corrlib .*')
+    expected = report.render(catalogue.read(path), path.parent.name)
+    current = local.sub("", page) == local.sub("", expected)
     assert current, f"Run: make notebooks NAMES={path.stem}"
 
 
