@@ -38,6 +38,11 @@ def within_range(values: np.ndarray) -> np.ndarray:
     return np.where(np.abs(values) > 1 - 1e-14, np.sign(values), values)
 
 
+def undefined(stack: Stack) -> np.ndarray:
+    """Which tables have a constant variable, as [layer, lane]. Any coefficient could tell."""
+    return np.isnan(run(COEFFICIENTS["spearman"].kernel, stack, 0))
+
+
 def stacked(sample: Sample, counts: np.ndarray | None = None) -> Stack:
     """The sample's cells with other counts, [layer, cell, lane], or else with its own."""
     counts = sample.counts[None, :, None] if counts is None else counts

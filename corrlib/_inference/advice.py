@@ -2,6 +2,7 @@
 
 from corrlib._coefficients.statistic import Statistic
 from corrlib._errors import InputError, choice
+from corrlib._inference.evidence import Evidence
 from corrlib._inference.limits import INTERVALS
 from corrlib._resampling.jackknife import can_jackknife
 
@@ -21,5 +22,11 @@ def choose(interval: str, statistic: Statistic, n: int, cells: int) -> str:
     return interval
 
 
-def cautions(e, interval, low, high):
-    return []
+def cautions(e: Evidence, interval: str) -> list[str]:
+    found = []
+    if interval == "unseen_share":
+        found.append(
+            "The sample shows no variation in its agreement to measure, so the interval allows "
+            "for the share of the population that a sample of this size can miss."
+        )
+    return found

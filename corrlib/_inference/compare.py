@@ -1,5 +1,6 @@
 """The difference of two correlations, by Zou's (2007) way of combining their own intervals."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -79,12 +80,7 @@ def compare(
         )
         return _combine(down1, up2, link), _combine(up1, down2, link)
 
-    near, far = 0.0, FARTHEST
-    for _ in range(30 * (abs(difference) > TOLERANCE)):
-        z = (near + far) / 2
-        spans_zero = reach(2 * ndtr(z) - 1)[int(difference < 0)] >= abs(difference)
-        near, far = (near, z) if spans_zero else (z, far)
-    z = np.sign(difference) * near
+    z = _score(difference, reach)
     below, above = reach(confidence_level)
     return Comparison(
         method=method,
@@ -104,6 +100,19 @@ def compare(
         paired=bool(paired),
         cautions=tuple(dict.fromkeys(one["cautions"] + two["cautions"])),
     )
+
+
+def _score(difference: float, reach: Callable[[float], tuple[float, float]]) -> float:
+    """The normal quantile of the level at which the interval just reaches zero."""
+    from scipy.optimize import brentq
+
+    def overshoot(z: float) -> float:
+        return reach(2 * ndtr(z) - 1)[int(difference < 0)] - abs(difference)
+
+    if abs(difference) < TOLERANCE or overshoot(0) >= 0:
+        return 0.0
+    z = FARTHEST if overshoot(FARTHEST) <= 0 else brentq(overshoot, 0, FARTHEST, xtol=1e-7)
+    return z * np.sign(difference)
 
 
 def _combine(a: float, b: float, link: float) -> float:

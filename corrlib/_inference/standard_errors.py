@@ -1,7 +1,7 @@
 """Bootstrap standard errors: Andrews and Buchinsky's (2000) three steps, and their ideal."""
 
 from collections.abc import Callable
-from math import ceil
+from math import ceil, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from corrlib._coefficients.statistic import TOLERANCE, prepare
 from corrlib._errors import InputError, between
 from corrlib._inference.results import IdealStandardError, StandardError, described
 from corrlib._jit import compiled
-from corrlib._resampling.bootstrap import MOST_RESAMPLES, bootstrap, in_pieces
+from corrlib._resampling.bootstrap import MOST_RESAMPLES, bootstrap, in_pieces, lanes_for
 from corrlib._resampling.enumeration import Distribution, enumerate_bootstrap
 from corrlib._resampling.multinomial import Multinomial
 from corrlib._resampling.streams import Seed, Stream, as_stream
+
+Tally = tuple[np.ndarray, np.ndarray]  # distinct replicates, and how often each came up
 
 KURTOSIS_RESAMPLES = 500  # R
 NO_SPREAD = (
@@ -49,10 +51,10 @@ def standard_error(
     pdb, delta = between("pdb", pdb, 0, 100), between("delta", delta)
     redrawn = []
 
-    def draw(count: int, stream: Stream) -> np.ndarray:
+    def draw(count: int, stream: Stream) -> Tally:
         values, undefined = bootstrap(sample, statistic, count, stream)
         redrawn.append(undefined)
-        return values
+        return np.unique(values.round(14), return_counts=True)
 
     run = three_steps(draw, pdb, delta, as_stream(rng))
     return StandardError(
@@ -119,7 +121,7 @@ class ThreeSteps(NamedTuple):
 
 
 def three_steps(
-    draw: Callable[[int, Stream], np.ndarray],
+    draw: Callable[[int, Stream], Tally],
     pdb: float,
     delta: float,
     stream: Stream,
@@ -137,29 +139,32 @@ def three_steps(
         return max(ceil(count), 2)
 
     b0 = needed(0)
-    values = draw(b0, stream.child("first"))
-    b1 = needed(_corrected_kurtosis(values, stream.child("kurtosis"), kurtosis_resamples))
+    values, counts = draw(b0, stream.child("first"))
+    b1 = needed(_corrected_kurtosis(values, counts, stream.child("kurtosis"), kurtosis_resamples))
     if b1 > b0:
-        values = np.concatenate([values, draw(b1 - b0, stream.child("more"))])
-    return ThreeSteps(float(values.std(ddof=1)), float(values.mean()), b0, b1)
+        more, more_counts = draw(b1 - b0, stream.child("more"))
+        values, counts = np.concatenate([values, more]), np.concatenate([counts, more_counts])
+    total = max(b0, b1)
+    mean = float((counts * values).sum() / total)
+    return ThreeSteps(sqrt((counts * (values - mean) ** 2).sum() / (total - 1)), mean, b0, b1)
 
 
-def _corrected_kurtosis(values: np.ndarray, stream: Stream, resamples: int) -> float:
+def _corrected_kurtosis(
+    values: np.ndarray, counts: np.ndarray, stream: Stream, resamples: int
+) -> float:
     """Twice the replicates' excess kurtosis, minus its mean over resamples of the replicates."""
-    distinct, counts = np.unique(values.round(12), return_counts=True)
-    if len(distinct) == 1:
+    if values.max() - values.min() < TOLERANCE:
         return 0.0
-    distinct, counts = distinct - values.mean(), counts.astype(np.int32)
-    multinomial, lanes = Multinomial(counts, len(values)), 25
+    total, counts = int(counts.sum()), counts.astype(np.int32)
+    values = values - (counts * values).sum() / total
+    multinomial, lanes = Multinomial(counts, total), min(lanes_for(len(counts)), 100)
 
     def piece(first: int, count: int) -> np.ndarray:
-        return _kurtosis(
-            distinct, multinomial.draw(stream, first, -(-count // lanes), lanes)
-        ).ravel()
+        return _kurtosis(values, multinomial.draw(stream, first, -(-count // lanes), lanes)).ravel()
 
     again = in_pieces(piece, 0, resamples, len(counts), lanes)[:resamples]
-    observed = _kurtosis(distinct, counts[None, :, None])[0, 0]
-    return float(2 * observed - np.nanmean(again))
+    observed = _kurtosis(values, counts.reshape(1, -1, 1))[0, 0]
+    return float(2 * observed - again[~np.isnan(again)].mean())
 
 
 @compiled

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from corrlib._coefficients.statistic import Statistic, stacked
+from corrlib._coefficients.statistic import Statistic, stacked, undefined
 from corrlib._coefficients.table import Stack
 from corrlib._errors import InputError
 from corrlib._resampling.multinomial import Multinomial
@@ -21,8 +21,11 @@ Replicates = Callable[[int, int], np.ndarray]
 
 
 def lanes_for(cells: int) -> int:
-    """As many resamples side by side as keep the working set in cache, or else in memory."""
-    return 256 if cells <= 128 else 32 if cells <= 2**14 else 16 if cells <= 2**17 else 2
+    """As many resamples side by side as keep the working set in cache, or else in memory.
+
+    224 is a multiple of the vector width but no power of two, whose strides collide in the cache.
+    """
+    return 224 if cells <= 128 else 32 if cells <= 2**14 else 16 if cells <= 2**17 else 2
 
 
 def in_pieces(
@@ -41,10 +44,10 @@ def defined(draw: Replicates, count: int) -> tuple[np.ndarray, int]:
     """The first `count` values that are not NaN, and how many were passed over to get them."""
     values = draw(0, count)
     while True:
-        undefined = np.isnan(values)
-        if not undefined[:count].any():
+        missing = np.isnan(values)
+        if not missing[:count].any():
             return values[:count], 0
-        good = np.flatnonzero(~undefined)
+        good = np.flatnonzero(~missing)
         if len(good) >= count:
             return values[good[:count]], int(good[count - 1]) + 1 - count
         if len(values) > 100 * (len(good) + 100):
@@ -55,11 +58,10 @@ def defined(draw: Replicates, count: int) -> tuple[np.ndarray, int]:
 
 def evaluate(statistic: Statistic, stack: Stack, stream: Stream, first: int) -> np.ndarray:
     """The statistic of each table in a stack of resamples, with ties broken if it asks for that."""
-    values = statistic(stack).ravel()
     if not statistic.random_ties:
-        return values
-    untied = statistic(break_ties(stack, stream.child("ties"), first)).ravel()
-    return np.where(np.isnan(values), np.nan, untied)
+        return statistic(stack).ravel()
+    untied = statistic(break_ties(stack, stream.child("ties"), first))
+    return np.where(undefined(stack).ravel(), np.nan, untied.ravel())
 
 
 def bootstrap(

@@ -1,6 +1,6 @@
 """The bootstrap with B = infinity: every distinct resample once, with its probability."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import comb
 
 import numpy as np
@@ -31,7 +31,7 @@ def enumerate_bootstrap(
     n, cells = n or sample.n, len(sample.counts)
     if cells > 30 or comb(n + cells - 1, cells - 1) > MOST_ENUMERATED:
         raise InputError(
-            f"{n:,} cases in {cells:,} distinct pairs have too many resamples to list: the limit is "
+            f"{n:,} cases in {cells:,} distinct pairs have too many resamples: the limit is "
             f"{MOST_ENUMERATED:,}, which allows 12 distinct cases. Use standard_error instead."
         )
     if statistic.random_ties and n > MOST_CASES_UNTIED:
@@ -41,14 +41,14 @@ def enumerate_bootstrap(
         )
     counts = _compositions(n, cells)
 
-    def values_of(statistic: Statistic, resamples: np.ndarray) -> np.ndarray:
+    def values_of(resamples: np.ndarray) -> np.ndarray:
         def piece(first: int, count: int) -> np.ndarray:
             chosen = np.ascontiguousarray(counts[resamples[first : first + count]].T)
             return evaluate(statistic, stacked(sample, chosen[None]), stream, first)
 
         return in_pieces(piece, 0, len(resamples), n if statistic.random_ties else cells)
 
-    values = values_of(replace(statistic, random_ties=False), np.arange(len(counts)))
+    values = values_of(np.arange(len(counts)))
     resample = np.flatnonzero(~np.isnan(values))
     logs = sum(
         column * np.log(weight) - gammaln(column + 1.0)
@@ -61,7 +61,7 @@ def enumerate_bootstrap(
     repeats = 2 + (probabilities * TIE_BREAKS).astype(int)
     resample = np.repeat(resample, repeats)
     shares = np.repeat(probabilities / repeats, repeats)
-    return Distribution(values_of(statistic, resample), shares, resample)
+    return Distribution(values_of(resample), shares, resample)
 
 
 def _compositions(n: int, cells: int) -> np.ndarray:

@@ -49,7 +49,7 @@ def jackknife(statistic: Statistic, stack: Stack) -> np.ndarray:
 
 
 def central_moments(values: np.ndarray, counts: np.ndarray, *powers: int) -> list[np.ndarray]:
-    """Sums of powers of the jackknife values' deviations over the cells, skipping undefined ones."""
+    """Sums over cases of powers of the jackknife values' deviations, skipping undefined ones."""
     known = np.isfinite(values)
     weights, values = np.where(known, counts, 0), np.where(known, values, 0)
     total = np.maximum(weights.sum(axis=-2, keepdims=True), 1)

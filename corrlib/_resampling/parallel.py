@@ -3,10 +3,10 @@
 import os
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from time import monotonic
 from typing import Any, TypeVar
 
 from corrlib._errors import whole
@@ -64,11 +64,11 @@ def each(work: Callable[[Piece], Result], pieces: Sequence[Piece], label: str) -
 
 def with_progress(results: Iterable[Result], total: int, label: str) -> Iterator[Result]:
     """Pass results on. If that takes long and somebody is watching, show a line, then erase it."""
-    started = shown = time.monotonic()
+    started = shown = monotonic()
     show = None
     try:
         for done, result in enumerate(results, 1):
-            now = time.monotonic()
+            now = monotonic()
             if now - started > QUIET_SECONDS and now - shown > 0.25:
                 show, shown = show or _status_line(), now
                 left = (now - started) * (total - done) / done

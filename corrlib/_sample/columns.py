@@ -128,7 +128,7 @@ def _from_words(words: list[str], name: str) -> tuple[np.ndarray, tuple[str, ...
         some = ", ".join(map(repr, list(forms)[:4]))
         raise InputError(
             f"{name} holds text with no known order ({some}). Give the order, lowest first, with "
-            "`pandas.Categorical(values, categories=[...], ordered=True)`, or convert it to numbers."
+            "`pandas.Categorical(values, categories=[...], ordered=True)`, or use numbers."
         )
     position = {forms[word]: i for i, word in enumerate(order)}
     return np.array([position[forms[word]] for word in words]), tuple(order)

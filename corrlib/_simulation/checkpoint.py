@@ -48,12 +48,12 @@ class Checkpoint:
         found = self._read("study")
         if found.get("format_version") != FORMAT_VERSION:
             raise InputError(
-                f"{self.folder / 'study.json'} is not a checkpoint of format {FORMAT_VERSION}: it is "
+                f"{self.folder / 'study.json'} is not of format {FORMAT_VERSION}: it is "
                 "damaged, or from a later corrlib. Use another folder."
             )
         if found != self.header:
             raise InputError(
-                f"The checkpoint {self.folder} belongs to another design or seed. Use another folder."
+                f"The checkpoint {self.folder} is for another design or seed. Use a new folder."
             )
 
     def load(self, unit: Unit) -> list[list[float]] | None:

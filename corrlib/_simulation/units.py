@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from corrlib._coefficients.statistic import TOLERANCE, Statistic, as_statistic, stacked
+from corrlib._coefficients.statistic import TOLERANCE, Statistic, as_statistic, stacked, undefined
 from corrlib._errors import InputError, whole
 from corrlib._inference.advice import choose
 from corrlib._inference.evidence import Evidence
@@ -99,13 +99,14 @@ def _truth(population: Sample, statistic: Statistic, n: int) -> float:
 
 def draw_samples(population: Sample, n: int, first: int, count: int, stream: Stream) -> np.ndarray:
     """Counts [cell, sample]. A sample with a constant variable is replaced from its own reserve."""
-    multinomial, check = Multinomial(population.counts, n), as_statistic("spearman", n)
+    multinomial = Multinomial(population.counts, n)
     counts = multinomial.draw(stream, first, 1, count)
-    for i in np.flatnonzero(np.isnan(check(stacked(population, counts)))):
+    for i in np.flatnonzero(undefined(stacked(population, counts))):
         reserve = stream.child("reserve", first + int(i))
 
         def attempts(start: int, count: int, reserve: Stream = reserve) -> np.ndarray:
-            return check(stacked(population, multinomial.draw(reserve, start, 1, count)))[0]
+            drawn = stacked(population, multinomial.draw(reserve, start, 1, count))
+            return np.where(undefined(drawn)[0], np.nan, 0)
 
         counts[0, :, i] = multinomial.draw(reserve, defined(attempts, 1)[1], 1, 1).ravel()
     return counts[0]
