@@ -10,7 +10,7 @@ import pandas as pd
 
 from corrlib._errors import InputError
 from corrlib._files.grid import Cell, as_text, quote
-from corrlib._files.numbers import decimal_mark, parse
+from corrlib._files.numbers import decimal_mark, parse, plain_numbers
 from corrlib._sample.wordings import is_non_answer, known_order, normal_form
 
 # "None" is absent on purpose: it is an answer on several scales, and may mean zero.
@@ -106,9 +106,12 @@ class Column:
 
     def _as_numbers(self, mark: str, doubtful: list[int]) -> object:
         numbers = np.full(len(self.cells), np.nan)
-        units: dict[str, int] = {}  # each sign, and the first cell that has it
+        present = np.array(self.present, dtype=int)
+        numbers[present] = plain_numbers(map(self.cells.__getitem__, self.present), mark)
+        # Each sign, and the first cell that has it.
+        units = {"": int(i) for i in np.flatnonzero(np.abs(numbers) > 0)[:1]}
         strays = []
-        for i in self.present:
+        for i in present[np.isnan(numbers[present])].tolist():
             if not (parsed := parse(self.cells[i], mark)):
                 strays.append(i)
                 continue
@@ -125,20 +128,20 @@ class Column:
             return answers
         if len(signs := units.keys() - {""}) > 1 or ("%" in units and len(units) > 1):
             return self.as_text(
-                f"{self._where(list(units.values()))}, which are in different units. Convert them "
+                f"{self._where(sorted(units.values()))}, which are in different units. Convert them "
                 "to one, or name the odd values in the missing option."
             )
-        written = [cell for i in self.present if isinstance(cell := self.cells[i], str)]
+        written = "\n".join(["", *(c for i in self.present if type(c := self.cells[i]) is str)])
         if signs:
             self.notes.append(f"read without the sign {quote(*signs)}.")
-        if any(cell.startswith("(") for cell in written):
+        if "\n(" in written:
             self.notes.append("numbers in brackets were read as negative.")
         if doubtful:
             self.notes.append(
                 f"{quote(self.cells[doubtful[0]])} was read as {as_text(numbers[doubtful[0]])}; "
                 "the decimal option changes that."
             )
-        elif any("," in cell for cell in written):
+        elif "," in written:
             self.notes.append(f"commas mark {'decimals' if mark == ',' else 'thousands'}.")
         self._note_impostors(numbers[self.codes])
         whole = np.all((numbers == np.round(numbers)) & (np.abs(numbers) <= 2**53))

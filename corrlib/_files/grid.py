@@ -4,7 +4,9 @@ import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
+from itertools import chain, islice
 from numbers import Real
 
 import numpy as np
@@ -63,22 +65,36 @@ def quote(*cells: Cell) -> str:
     return ", ".join(shown) + (f" and {len(texts) - 6:,} more" if len(texts) > 6 else "")
 
 
+def check_column(name: str, names: Sequence[str]) -> None:
+    """Refuse a name that no column has, and offer the nearest ones."""
+    if name not in names:
+        folded = {other.casefold(): other for other in names}
+        nearest = [folded[close] for close in get_close_matches(name.casefold(), folded)]
+        hint = f"Did you mean {quote(*nearest)}?" if nearest else f"There are {quote(*names)}."
+        raise InputError(f"Unknown column {name!r}. {hint}")
+
+
 def gather(rows: Iterable[tuple[int, Sequence[object]]], delimiter: str = "") -> Grid:
     """Collect numbered rows. Cells that repeat, as answers do, share one object."""
     shared = lru_cache(maxsize=4096, typed=True)(tidy)
     flat: list[Cell] = []
-    lines, widths = array("i"), array("i")
-    for line, row in rows:
-        tidied = list(map(shared, row))
-        if tidied.count("") < len(tidied):
-            flat += tidied
-            lines.append(line)
-            widths.append(len(tidied))
-    if not lines:
+    all_lines, all_widths = array("i"), array("i")
+    remaining = iter(rows)
+    while batch := list(islice(remaining, 200)):  # so that no line of Python runs for each row
+        starts, found = zip(*batch, strict=True)
+        flat += map(shared, chain.from_iterable(found))
+        all_lines.extend(starts)
+        all_widths.extend(map(len, found))
+    given = np.array(flat, dtype=object)
+    del flat
+    kept = np.zeros(len(all_lines), bool)
+    kept[np.repeat(np.arange(len(kept), dtype=np.int32), all_widths)[given != ""]] = True
+    if not kept.any():
         raise InputError("The file holds no data.")
-    width = max(widths)
+    lines, widths = np.array(all_lines)[kept], np.array(all_widths)[kept]
+    width = int(widths.max())
     check_size(rows=len(lines), columns=width, cells=len(lines) * width)
     cells = np.empty((len(lines), width), dtype=object)
     cells.fill("")
-    cells[np.arange(width) < np.array(widths)[:, None]] = np.array(flat, dtype=object)
-    return Grid(cells, np.array(lines), np.array(widths), delimiter)
+    cells[np.arange(width) < widths[:, None]] = given[np.repeat(kept, all_widths)]
+    return Grid(cells, lines, widths, delimiter)

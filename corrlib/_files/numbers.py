@@ -46,6 +46,15 @@ def parse(cell: Cell, decimal: str) -> tuple[float, str] | None:
     return -number if "-" in around else number, re.sub("[ +-]", "", around)
 
 
+def plain_numbers(cells: Iterable[Cell], decimal: str) -> list[float]:
+    """What `parse` gives for text such as -12.5, but sooner; NaN for any other cell."""
+    plain = _PLAIN[decimal].fullmatch
+    return [
+        float(cell.replace(",", ".")) if type(cell) is str and plain(cell) else math.nan
+        for cell in cells
+    ]
+
+
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The decimal mark that the cells show beyond doubt: 1,5 does, and 1,500 does not."""
     marked = (c for c in cells if isinstance(c, str) and ("." in c or "," in c))

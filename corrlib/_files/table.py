@@ -5,13 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 
 import pandas as pd
 
 from corrlib._errors import InputError, choice, whole
 from corrlib._files.columns import Column
 from corrlib._files.delimited import read_delimited
-from corrlib._files.grid import LIMITS, Cell, Grid, as_text, check_size, quote, tidy
+from corrlib._files.grid import LIMITS, Cell, Grid, as_text, check_column, check_size, quote, tidy
 from corrlib._files.layout import find_table
 from corrlib._files.numbers import decimal_mark
 from corrlib._files.spreadsheet import read_spreadsheet
@@ -68,7 +69,8 @@ def read_table(
     everywhere = [] if isinstance(missing, Mapping) else [tidy(m) for m in _listed(missing)]
 
     notes: list[str] = []
-    data = _load(path)
+    with open_file(path) as file:
+        data = file.read()
     if data.startswith((b"$FL2", b"$FL3")):
         _refuse("an SPSS file", sheet=sheet, delimiter=delimiter, header=header, skip=skip)
         stored, meta = load_spss(data, encoding)
@@ -92,7 +94,7 @@ def read_table(
         for column, _ in columns:
             column.drop_missing(markers.get(column.name, everywhere), orders.get(column.name, []))
     for name in [*orders, *markers]:
-        choice("column", name, [column.name for column, _ in columns])
+        check_column(name, [column.name for column, _ in columns])
 
     @cache
     def mark_elsewhere() -> str | None:
@@ -125,7 +127,8 @@ def _refuse(kind: str, **options: object) -> None:
             raise InputError(f"The {name} option does not apply to {kind}.")
 
 
-def _load(path: str | os.PathLike[str]) -> bytes:
+def open_file(path: str | os.PathLike[str]) -> BinaryIO:
+    """Open a file that has something in it and is within the limit."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file, not a {type(path).__name__}.")
     name = repr(os.fspath(path))
@@ -134,15 +137,14 @@ def _load(path: str | os.PathLike[str]) -> bytes:
         size = file.stat().st_size
         if not file.is_file():
             raise InputError(f"{name} is {'a folder' if file.is_dir() else 'not a regular file'}.")
+        if not size:
+            raise InputError(f"{name} is empty.")
         check_size(bytes=size)
-        data = file.read_bytes()
+        return file.open("rb")
     except InputError:
         raise
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from None
-    if not data:
-        raise InputError(f"{name} is empty.")
-    return data
 
 
 def _columns(
@@ -174,7 +176,7 @@ def _frame(values: dict[str, object], columns: list[Column], notes: list[str]) -
     shared = defaultdict(list)
     for column in columns:
         for note in column.notes:
-            shared[note].append(quote(column.name))
+            shared[note].append(repr(column.name))  # in full: questions often start alike
     for note, names in shared.items():
         notes.append(f"Column{'s' * (len(names) > 1)} {', '.join(names)}: {note}")
     if len(columns) == 1:
