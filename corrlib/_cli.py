@@ -4,10 +4,15 @@ import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, TextIO
 
 from corrlib import __version__
 from corrlib._errors import InputError
 from corrlib._workbook import RunError
+
+READING = ("sheet", "encoding", "delimiter", "decimal", "header", "skip", "missing", "order")
+SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+"}
+FOR_A_COLUMN: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("COL", "VALUE")}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,8 +32,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"corrlib: {message}", file=sys.stderr)
+    _print(f"corrlib: {message}".split("\n"), sys.stderr)
     return status
+
+
+def _print(lines: Sequence[str], stream: TextIO) -> None:
+    """Print text that may come from a file: a terminal must show it, not obey it or choke on it."""
+    encoding = stream.encoding or "utf-8"
+    for line in lines:
+        shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
 def _path(text: str) -> Path:
@@ -70,7 +83,68 @@ def _parser() -> argparse.ArgumentParser:
     init.set_defaults(run=_init)
     init.add_argument("folder", type=_path, metavar="DIR", help="no file in it is overwritten")
     init.add_argument("--student", action="store_true", help="leave the solutions out")
+
+    analyze = commands.add_parser(
+        "analyze",
+        help="correlate the columns of your own file, and write a report",
+        usage="%(prog)s FILE [--x COL --y COL | --columns COL ...] [options]",
+        allow_abbrev=False,
+        argument_default=argparse.SUPPRESS,  # The defaults are the notebook's.
+    )
+    analyze.set_defaults(run=_analyze)
+    _analyze_flags(analyze)
     return parser
+
+
+def _analyze_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=_path, metavar="FILE", help="CSV, TSV, Excel or SPSS")
+
+    add = parser.add_argument_group("analysis").add_argument
+    add("--x", metavar="COL", help="with --y, one pair of columns")
+    add("--y", metavar="COL")
+    add("--columns", **SEVERAL, metavar="COL", help="default: every usable column")
+    add("--method", metavar="NAME", help="spearman (default), pearson, kendall, gamma, ...")
+    add("--weights", metavar="COL", help="the number of cases that each row stands for")
+    add("--confidence-level", type=float, metavar="LEVEL", help="default: 0.95")
+    add("--adjust", metavar="NAME", help="holm (default), bonferroni, benjamini_hochberg or none")
+    add("--listwise", action="store_true", help="drop a row that lacks any of the columns")
+    add("--top", metavar="END", help="for a top-weighted coefficient: low (default) or high")
+    add("--m", type=int, help="for weighted_kendall: the ranks that count (default: half)")
+    add("--seed", type=int, metavar="N", help="default: 1")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--out", type=_path, metavar="FILE.html", help="default: NAME-report.html, in this folder")
+    add("--csv", type=_path, metavar="FILE.csv", help="also write the results, a row for each pair")
+    add("--notebook", type=_path, metavar="FILE.ipynb", help="also keep the executed notebook")
+
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--sheet", metavar="NAME", help="a sheet's name or number")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--delimiter", metavar="CHAR", help="one character, tab or space")
+    add("--decimal", metavar="MARK", help="a point or a comma")
+    add("--header", type=int, metavar="LINE", help="the line of column names, or 0 for none")
+    add("--skip", action="extend", nargs="*", type=int, metavar="LINE", help="lines to leave out")
+    add("--missing", **SEVERAL, metavar="VALUE", help="values that mean no answer, in any column")
+    add("--missing-in", **FOR_A_COLUMN, help="the same for one column, in place of --missing")
+    add("--order", **FOR_A_COLUMN, help="a column's answers, from lowest to highest")
+
+
+def _analyze(arguments: argparse.Namespace) -> None:
+    from corrlib._workbook.analyze import analyze
+
+    values = {name: value for name, value in vars(arguments).items() if name != "run"}
+    if "missing" in values and "missing_in" in values:
+        raise InputError("Use --missing or --missing-in, not both.")
+    for flag, option in (("missing_in", "missing"), ("order", "order")):
+        if given := values.pop(flag, []):
+            values[option] = {column: labels for column, *labels in given if labels}
+            if len(values[option]) < len(given):
+                raise InputError(
+                    f"Write --{flag.replace('_', '-')} COL VALUE VALUE ..., once for each column."
+                )
+    values["reading"] = {name: values.pop(name) for name in READING if name in values}
+    file, *outputs = (values.pop(name, None) for name in ("file", "out", "csv", "notebook"))
+    _print(analyze(file, values, *outputs), sys.stdout)
 
 
 def _reproduce(arguments: argparse.Namespace) -> None:

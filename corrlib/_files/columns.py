@@ -108,8 +108,8 @@ class Column:
         numbers = np.full(len(self.cells), np.nan)
         present = np.array(self.present, dtype=int)
         numbers[present] = plain_numbers(map(self.cells.__getitem__, self.present), mark)
-        # Each sign, and the first cell that has it.
-        units = {"": int(i) for i in np.flatnonzero(np.abs(numbers) > 0)[:1]}
+        bare = np.flatnonzero(np.abs(numbers) > 0)
+        units = {"": int(bare[0])} if len(bare) else {}  # each sign, and a cell that has it
         strays = []
         for i in present[np.isnan(numbers[present])].tolist():
             if not (parsed := parse(self.cells[i], mark)):
@@ -128,8 +128,8 @@ class Column:
             return answers
         if len(signs := units.keys() - {""}) > 1 or ("%" in units and len(units) > 1):
             return self.as_text(
-                f"{self._where(sorted(units.values()))}, which are in different units. Convert them "
-                "to one, or name the odd values in the missing option."
+                f"{self._where(sorted(units.values()))}, which are in different units. Convert "
+                "them to one, or name the odd values in the missing option."
             )
         written = "\n".join(["", *(c for i in self.present if type(c := self.cells[i]) is str)])
         if signs:

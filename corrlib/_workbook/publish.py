@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -28,10 +29,18 @@ def reproduce(names: Sequence[str], out: Path, settings: Sequence[str] = ()) -> 
 def prepare(out: Path, paths: Sequence[Path]) -> None:
     """Find out before a long run, and not after it, that its reports cannot be written."""
     for page in (out / f"{name}.html" for name in ["index", *(path.stem for path in paths)]):
-        if page.exists() and report.read_card(_text(page)) is None:
-            raise InputError(
-                f"{page} is not one of corrlib's pages. Move it, or use another --out."
-            )
+        check_replaceable(page)
+    make_writable(out)
+
+
+def check_replaceable(page: Path) -> None:
+    """Refuse to write a report over a file that corrlib did not write."""
+    if page.exists() and report.read_card(_text(page)) is None:
+        raise InputError(f"{page} is not one of corrlib's pages. Move it, or use another --out.")
+
+
+def make_writable(out: Path) -> None:
+    """Create a folder if need be, and check that files can be written in it."""
     try:
         out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=out).close()
@@ -49,12 +58,15 @@ def publish(notebook: NotebookNode, path: Path, out: Path) -> None:
 
 
 def write(files: Mapping[Path, str]) -> None:
-    """Write texts to paths in one folder, replacing none until all are on disk."""
-    with tempfile.TemporaryDirectory(dir=next(iter(files)).parent, prefix=".corrlib-") as staging:
+    """Write texts to paths, replacing none until all are on disk."""
+    with ExitStack() as stack:
+        staged = {}
         for path, text in files.items():
-            Path(staging, path.name).write_bytes(text.encode(errors="replace"))
-        for path in files:
-            Path(staging, path.name).replace(path)
+            staging = tempfile.TemporaryDirectory(dir=path.parent, prefix=".corrlib-")
+            staged[path] = Path(stack.enter_context(staging), path.name)
+            staged[path].write_bytes(text.encode(errors="replace"))
+        for path, copy in staged.items():
+            copy.replace(path)
 
 
 def _text(page: Path) -> str:

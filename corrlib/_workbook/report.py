@@ -59,7 +59,7 @@ def render(notebook: NotebookNode, section: str = "") -> str:
     }
     return TEMPLATES.get_template("report.html").render(
         card=card,
-        opening=opening,
+        opening=opening + "".join(_outputs(c, renderer) for c in cells if tagged(c, "headline")),
         scorecard="".join(_outputs(cell, renderer) for cell in cells if tagged(cell, "scorecard")),
         contents=[heading for heading in renderer.headings if heading[0] in (2, 3)],
         parameters=declared,
@@ -76,7 +76,7 @@ def read_card(page: str) -> dict[str, Any] | None:
 
 
 def audit(notebook: NotebookNode) -> dict[str, Any]:
-    """The `totals` and `claims` (lines of CSV) that a scorecard left in the notebook, if any."""
+    """What a run left for its command, if anything, such as a scorecard's totals and claims."""
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             if "corrlib" in output.get("metadata", ()):
@@ -95,7 +95,7 @@ def _cell(cell: NotebookNode, renderer: Renderer) -> str:
         code = f'<details class="code"><summary>{label}</summary>{code}</details>\n'
     if tagged(cell, "scorecard"):
         return code + '<p>The <a href="#top-scorecard">scorecard</a> opens this report.</p>\n'
-    return code + _outputs(cell, renderer)
+    return code if tagged(cell, "headline") else code + _outputs(cell, renderer)
 
 
 def _outputs(cell: NotebookNode, renderer: Renderer) -> str:

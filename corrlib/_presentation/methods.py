@@ -1,0 +1,121 @@
+"""A methods paragraph and its references, written from what a table of results says it used."""
+
+import pandas as pd
+
+from corrlib import __version__
+from corrlib._coefficients.catalogue import COEFFICIENTS
+from corrlib._inference.correlate import PERMUTATIONS
+from corrlib._inference.results import percent
+from corrlib._presentation.prose import escape
+
+# The phrase for each value of a result's fields.
+PHRASES = {
+    "interval": {
+        "jackknife": "the jackknife variance (Efron & Tibshirani, 1993) on Fisher's *z* scale, "
+        "with a floor for small tied samples and a centre corrected for bias (Hotelling, 1953)",
+        "bca": "the bias-corrected and accelerated bootstrap (Efron, 1987)",
+        "percentile": "the percentile bootstrap (Efron & Tibshirani, 1993)",
+        "unseen_share": "a binomial bound (Clopper & Pearson, 1934) on the share of the population "
+        "that could depart from a sample with no variation in its agreement",
+    },
+    "se_method": {"jackknife": "the jackknife", "bootstrap": "the bootstrap"},
+    "test": {
+        "exact permutation": "an exact permutation test of independence (Pitman, 1937)",
+        "permutation": "a permutation test of independence (Pitman, 1937) with at least "
+        f"{PERMUTATIONS:,} random permutations",
+        "t": "the *t* distribution with *n* − 2 degrees of freedom",
+        "normal": "the normal approximation to the permutation distribution, allowing for ties",
+    },
+    "adjust": {
+        "holm": "adjusted by Holm's step-down method (Holm, 1979)",
+        "bonferroni": "adjusted by Bonferroni's inequality (Dunn, 1961)",
+        "benjamini_hochberg": "adjusted for the false discovery rate (Benjamini & Hochberg, 1995)",
+        "none": "not adjusted",
+    },
+}
+REFERENCES = {
+    "Benjamini & Hochberg, 1995": "Journal of the Royal Statistical Society B, 57, 289–300",
+    "Blest, 2000": "Australian & New Zealand Journal of Statistics, 42, 101–111",
+    "Clopper & Pearson, 1934": "Biometrika, 26, 404–413",
+    "Diaconis & Graham, 1977": "Journal of the Royal Statistical Society B, 39, 262–268",
+    "Dunn, 1961": "Journal of the American Statistical Association, 56, 52–64",
+    "Efron, 1987": "Journal of the American Statistical Association, 82, 171–185",
+    "Efron & Tibshirani, 1993": "An Introduction to the Bootstrap, Chapman & Hall",
+    "Genest & Plante, 2003": "Canadian Journal of Statistics, 31, 35–52",
+    "Gideon & Hollister, 1987": "Journal of the American Statistical Association, 82, 656–666",
+    "Goodman & Kruskal, 1954": "Journal of the American Statistical Association, 49, 732–764",
+    "Holm, 1979": "Scandinavian Journal of Statistics, 6, 65–70",
+    "Hotelling, 1953": "Journal of the Royal Statistical Society B, 15, 193–232",
+    "Iman & Conover, 1987": "Technometrics, 29, 351–357",
+    "Kendall, 1945": "Biometrika, 33, 239–251",
+    "Pearson, 1895": "Proceedings of the Royal Society of London, 58, 240–242",
+    "Pitman, 1937": "Supplement to the Journal of the Royal Statistical Society, 4, 225–232",
+    "Salama & Quade, 2001": "Communications in Statistics: Theory and Methods, 30, 1099–1109",
+    "Shieh, 1998": "Statistics & Probability Letters, 39, 17–24",
+    "Somers, 1962": "American Sociological Review, 27, 799–811",
+    "Spearman, 1904": "American Journal of Psychology, 15, 72–101",
+    "Stuart, 1953": "Biometrika, 40, 105–110",
+}
+
+
+def methods(table: pd.DataFrame, data: pd.DataFrame, weights: str, listwise: bool) -> str:
+    """Markdown that describes `table`, which `correlation_matrix` made from `data`."""
+    found = with_test(table.dropna(subset="estimate"))
+    first, many = found.iloc[0], len(found) > 1
+    definition = COEFFICIENTS[first.method]
+    sentences = [f"Association was measured with {definition.label} ({definition.source})"]
+    if definition.takes_m:
+        sentences[0] += f", with *m* = {_span(found.m)}"
+    if definition.top_weighted:
+        sentences[0] += f", taking {first.top} values as the top of each ranking"
+    if definition.for_untied_ranks:
+        sentences.append("Any ties were averaged over all the ways to break them")
+    if first.method in ("somers_d", "blest", "weighted_kendall"):
+        role = "is the outcome" if first.method == "somers_d" else "is compared with the first"
+        sentences.append(f"This coefficient is not symmetric: a pair's second column {role}")
+    if first.method == "pearson" and (data.dtypes == "category").any():
+        sentences.append("Ordered answers were scored 1, 2, 3 and so on")
+    if weights:
+        sentences.append(f"Each row counted as the number of cases in {escape(weights)}")
+    if found.n_dropped.any():
+        how = (" listwise" if listwise else " pairwise") * (len(table) > 1)
+        sentences.append(f"Cases with a missing value ({_span(found.n_dropped)}) were deleted{how}")
+    counts = found.n_resamples[found.n_resamples > 0]
+    sentences += [
+        f"The {percent(first.confidence_level)} confidence interval{'s' * many} came from "
+        + _used(found, "interval")
+        + (f", with {_span(counts)} resamples" if len(counts) else ""),
+        f"The standard error{'s' * many} came from {_used(found, 'se_method')}",
+        f"The two-sided *p*-value{'s' * many} came from {_used(found, 'test')}",
+    ]
+    if many:
+        sentences.append(
+            f"For the {len(found):,} tests, *p*-values were {_used(found, 'adjust')}; "
+            "each interval holds for its own pair alone"
+        )
+    sentences.append(f"The sample size was {_span(found.n)}")
+    paragraph = ". ".join(sentences) + f". The analysis used corrlib {__version__}."
+    cited = [
+        "- {} ({}). *{}*,{}.".format(*source.split(", "), *REFERENCES[source].split(",", 1))
+        for source in REFERENCES
+        if f"({source})" in paragraph
+    ]
+    return "\n".join([paragraph, "", "**References**", "", *cited])
+
+
+def with_test(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with a column `test`, such as "exact permutation"."""
+    return table.assign(test=table["null"].mask(table.exact.eq(True), "exact " + table["null"]))
+
+
+def _used(table: pd.DataFrame, field: str) -> str:
+    counts = table[field].value_counts()
+    return ", or from ".join(
+        PHRASES[field].get(name, f"the method `{name}`")
+        + f" for {count:,} pair{'s' * (count > 1)}" * (len(counts) > 1)
+        for name, count in counts.items()
+    )
+
+
+def _span(values: pd.Series) -> str:
+    return " to ".join(f"{int(value):,}" for value in sorted({values.min(), values.max()}))
