@@ -53,7 +53,7 @@ def simulated(
     sample_sizes: Sequence[int] = SAMPLE_SIZES,
 ) -> Design:
     """Every combination of the factors; by default the paper's 144 cells."""
-    design = {}
+    design: Design = {}
     for shape, size, rho in product(margins, sizes, rhos):
         rows, columns = (margin(shape, side) for side in categories(size))
         table = ordinal_population(rows, columns, rho, nearest=True)

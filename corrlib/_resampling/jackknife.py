@@ -39,7 +39,7 @@ def jackknife(statistic: Statistic, stack: Stack) -> np.ndarray:
             # An empty cell has no case to give up, so the fullest does: the total must not vary.
             own = stack.counts[:, left_out]
             giver = np.where(own > 0, left_out[:, None], stack.counts.argmax(axis=1)[:, None])
-            layer, copy, lane = np.indices(own.shape, sparse=True)
+            layer, copy, lane = np.ix_(*map(np.arange, own.shape))
             counts[layer, giver, copy, lane] -= 1
             found = statistic(stack._replace(counts=counts.reshape(len(counts), cells, -1)))
             values.append(np.where(own > 0, found.reshape(len(found), -1, lanes), np.nan))

@@ -126,7 +126,7 @@ def _draw(
                     stay = np.uint64(0) - np.uint64(rest < cut[entry])  # a mask: no branch to miss
                     count = np.int64(poisson[row, 1] + (other ^ ((other ^ column) & stay)))
                     counts[poisson[row, 0] * stride + lane] = count
-                    left -= count
+                    left -= int(count)
             while left > 0:
                 state, word = fair_word(state, outcomes)
                 for _ in range(min(per_word, left)):

@@ -136,7 +136,7 @@ def table_columns(table: Any) -> tuple[Column, Column, Column]:
 
 def table_entries(table: Any) -> np.ndarray:
     try:
-        entries = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
+        entries: np.ndarray = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError("table must be a rectangular array of numbers.") from None
     if entries.ndim != 2:

@@ -17,6 +17,7 @@ from corrlib._errors import InputError
 from corrlib._simulation.units import SUMS, Unit
 
 FORMAT_VERSION = 1
+RESULTS_VERSION = 1  # raised when a correction changes what a unit computes
 
 
 class Checkpoint:
@@ -35,7 +36,7 @@ class Checkpoint:
         work = sorted({(unit.name, unit.count, unit.intervals) for unit in units})
         self.header = {
             "format_version": FORMAT_VERSION,
-            "fingerprint": sha256(json.dumps([design, work]).encode()).hexdigest(),
+            "fingerprint": sha256(json.dumps([RESULTS_VERSION, design, work]).encode()).hexdigest(),
         }
         try:
             self.folder.mkdir(parents=True, exist_ok=True)

@@ -27,7 +27,7 @@ Folder = str | os.PathLike | None
 def control_limits(level: float, n_samples: int, alpha: float = 0.05) -> tuple[float, float]:
     """Where the observed coverage of a perfect method falls, but for a share `alpha` of studies."""
     reach = float(ndtri(1 - alpha / 2) * np.sqrt(level * (1 - level) / n_samples))
-    return level - reach, level + reach
+    return max(level - reach, 0.0), min(level + reach, 1.0)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

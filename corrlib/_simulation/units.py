@@ -56,7 +56,7 @@ def plan(table: Any, n: int, settings: Settings) -> list[Unit]:
     """The units for one population and sample size. Their sizes depend on the design alone."""
     n = whole("n", n, FEWEST_PAIRS, MOST_N)
     statistic = as_statistic(settings.method, n, settings.m, settings.top)
-    population = statistic.orient(_as_population(table))
+    population = statistic.orient(as_population(table))
     cells = len(population.counts)
     intervals = tuple(choose(name, statistic, n, min(n, cells)) for name in settings.intervals)
     resampled = any(INTERVALS[name].resamples for name in intervals)
@@ -81,7 +81,7 @@ def plan(table: Any, n: int, settings: Settings) -> list[Unit]:
     ]
 
 
-def _as_population(table: Any) -> Sample:
+def as_population(table: Any) -> Sample:
     entries = table_entries(table)
     if not np.all(np.isfinite(entries) & (entries >= 0)) or entries.sum() == 0:
         raise InputError("table must hold probabilities or counts: none negative, not all zero.")

@@ -121,7 +121,7 @@ def test_a_checkpoint_from_a_later_release_is_left_alone(tmp_path):
     (tmp_path / "study.json").write_text(json.dumps({"format_version": 2}))
     with pytest.raises(InputError, match="later corrlib"):
         corrlib.coverage(*CELLS[25], rng=1, checkpoint=tmp_path)
-    assert os.listdir(tmp_path) == ["study.json"]
+    assert list(tmp_path.iterdir()) == [tmp_path / "study.json"]
 
 
 def test_a_cluster_gives_the_same_bits_though_a_worker_is_killed(expected, tmp_path, monkeypatch):

@@ -1,0 +1,209 @@
+"""corrlib beside its peers, in one run: python benchmarks/run.py [PART ...]
+
+It stops with an error if two answers disagree. docs/performance.md holds the figures.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+import pandas as pd
+import peers
+from populations import BELL, continuous
+from scipy import stats
+
+import corrlib
+from corrlib._coefficients.statistic import prepare
+from corrlib._papers.ordinal_design import simulated
+from corrlib._resampling.bootstrap import PIECE, lanes_for
+from corrlib._resampling.multinomial import Multinomial
+from corrlib._resampling.streams import Stream
+
+
+def threads(count):
+    os.environ["CORRLIB_THREADS"] = str(count or "")
+
+
+def timed(*calls, budget=1.0):
+    """The fastest call's median time, and its result. A call under a second is warmed up first."""
+    best = []
+    for call in calls:
+        times = []
+        while not times or (len(times) < 4 and times[-1] < 1) or sum(times[1:] or times) < budget:
+            start = perf_counter()
+            result = call()
+            times.append(perf_counter() - start)
+        best.append((np.median(times[1:] or times), result))
+    return min(best, key=lambda found: found[0])
+
+
+def ours(call):
+    call()  # compiles
+    return timed(call)
+
+
+def agree(result, limits):
+    """Two BCa limits from 2,000 resamples differ by about .03 of the width; allow four times it."""
+    gap = np.abs(np.array([result.low, result.high]) - np.array(tuple(limits))).max()
+    if not gap < 0.12 * (result.high - result.low):
+        sys.exit(f"The answers disagree: {result} against {limits}")
+
+
+def cases(table, n, rng):
+    return np.divmod(rng.choice(table.size, n, p=table.ravel() / table.sum()), table.shape[1])
+
+
+def ordinal(n):
+    return cases(corrlib.ordinal_population(BELL, BELL, 0.5), n, np.random.default_rng(1))
+
+
+def smooth(n, rho=0.5):
+    return continuous("normal", rho, n, np.random.default_rng(1))
+
+
+def bca(x, y, method):
+    return partial(corrlib.confidence_interval, x, y, method, interval="bca", rng=1)
+
+
+def draws_alone(weights):
+    multinomial, lanes = Multinomial(weights, int(weights.sum())), lanes_for(len(weights))
+    layers = min(max(1, PIECE // (len(weights) * lanes)), -(-peers.B // lanes))
+    for first in range(0, peers.B, layers * lanes):
+        multinomial.draw(Stream(1), first, layers, lanes)
+
+
+def targets():
+    """BCa with B = 2,000, one thread each; times in ms"""
+    work = {
+        "Spearman, 5x5, N = 200": (*ordinal(200), "spearman"),
+        "Spearman, 5x5, N = 10,000": (*ordinal(10_000), "spearman"),
+        "Spearman, continuous, n = 1,000": (*smooth(1000), "spearman"),
+        "Kendall, continuous, n = 1,000": (*smooth(1000), "kendall"),
+    }
+    for name, (x, y, method) in work.items():
+        seconds, result = ours(bca(x, y, method))
+        floor, _ = ours(
+            partial(draws_alone, prepare(x, y, method, None, None, None, "low")[0].counts)
+        )
+        scipy, found = timed(*peers.scipy_bootstrap(x, y, method))
+        agree(result, found.confidence_interval)
+        row = {"corrlib": 1e3 * seconds, "draws alone": 1e3 * floor, "SciPy": 1e3 * scipy}
+        row["SciPy / us"] = scipy / seconds
+        if len(x) <= 1000:
+            others = {"pingouin": timed(partial(peers.pingouin_interval, x, y, method))}
+            others["R boot"] = peers.r_interval(x, y) if method == "spearman" else None
+            for peer, (theirs, limits) in filter(lambda item: item[1], others.items()):
+                agree(result, limits)
+                row[f"{peer} / us"] = theirs / seconds
+        yield name, row
+
+
+def study():
+    """Ruscio's 144 cells, in seconds; the one-core times are extrapolated from a sample a cell"""
+    design, rng, scipy, floor = simulated(), np.random.default_rng(1), 0, 0
+    for table, n in design.values():
+        x, y = cases(table, n, rng)
+        scipy += 1000 * timed(*peers.scipy_bootstrap(x, y, "spearman"), budget=0)[0]
+        weights = np.bincount(x * 5 + y, minlength=table.size).astype(np.int32)
+        floor += 1000 * timed(partial(draws_alone, weights), budget=0)[0]
+    threads(None)
+    corrlib.coverage(table, n, interval="bca", n_samples=10)
+    seconds, _ = timed(partial(corrlib.coverage_study, design, intervals=["bca"], rng=1))
+    row = {"corrlib, all cores": seconds, "draws alone, one core": floor, "SciPy, one core": scipy}
+    yield "144 cells", row | {"SciPy / us": scipy / seconds}
+
+
+def others():
+    """Every coefficient, n = 300 continuous, one thread: SciPy's time over ours"""
+    x, y = smooth(300)
+    weak = smooth(300, 0.05)
+    for method in peers.STATISTICS:
+        seconds, result = ours(bca(x, y, method))
+        scipy, found = timed(*peers.scipy_bootstrap(x, y, method), budget=0)
+        row = {"BCa": scipy / seconds}
+        if method != "greatest_deviation":  # its steps are coarser than the tolerance
+            agree(result, found.confidence_interval)
+
+        seconds, result = ours(partial(corrlib.standard_error, x, y, method, pdb=3, rng=1))
+        calls = peers.scipy_bootstrap(x, y, method, "percentile", result.n_resamples)
+        scipy, found = timed(*calls, budget=0)
+        row["three-step"] = scipy / seconds  # SciPy is told B, and skips the kurtosis
+        if not abs(found.standard_error / result.se - 1) < 0.09:
+            sys.exit(f"The answers disagree: {result} against {found.standard_error}")
+
+        seconds, result = ours(partial(corrlib.significance, *weak, method, rng=1))
+        scipy, pvalue = timed(partial(peers.scipy_permutation, *weak, method), budget=0)
+        row["permutation"] = scipy / seconds
+        if not abs(pvalue - result.pvalue) < 4 * np.sqrt(2 / 9999):
+            sys.exit(f"The answers disagree: {result} against {pvalue}")
+        yield method, row
+
+
+def fresh(code, **variables):
+    """Run code in a new process: the seconds in all, and what it prints."""
+    start = perf_counter()
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code],
+        env=os.environ | variables,
+        text=True,
+        cwd=Path(__file__).parent,
+    )
+    return perf_counter() - start, printed
+
+
+GROWTH = """
+import resource, sys, time, numpy as np, corrlib
+x, y = np.random.default_rng(1).normal(size=(2, {n}))
+corrlib.confidence_interval(x[:50], y[:50], "{method}", interval="bca")
+start = time.perf_counter()
+corrlib.confidence_interval(x, x + y, "{method}", interval="bca", n_resamples={b})
+seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+status = open("/proc/self/status").read() if sys.platform == "linux" else f"VmHWM: {{peak // 1024}}"
+print(seconds, int(status.split("VmHWM:")[1].split()[0]) / 1024)
+"""
+
+
+def growth():
+    """BCa on continuous data, all cores, each in a new process"""
+    threads(None)
+    sizes = [(1000, 2000), (10_000, 2000), (100_000, 2000), (1000, 200_000)]
+    for method in ("pearson", "spearman", "kendall"):
+        for n, b in sizes:
+            seconds, megabytes = map(
+                float, fresh(GROWTH.format(n=n, b=b, method=method))[1].split()
+            )
+            yield f"{method}, n = {n:,}, B = {b:,}", {"seconds": seconds, "peak MB": megabytes}
+
+
+def everyday():
+    """Start-up and a survey's matrix, all cores"""
+    threads(None)
+    code = (
+        "import corrlib; corrlib.confidence_interval(range(30), [i * 7 % 11 for i in range(30)]{})"
+    )
+    for name, option in {"auto": "", "bca": ", interval='bca'"}.items():
+        with tempfile.TemporaryDirectory() as cache:
+            times = [fresh(code.format(option), NUMBA_CACHE_DIR=cache)[0] for _ in range(4)]
+        yield f"import and first {name} interval, cold", {"seconds": times[0]}
+        yield f"import and first {name} interval, warm", {"seconds": np.median(times[1:])}
+    rng = np.random.default_rng(1)
+    items = np.digitize(rng.normal(size=(2800, 1)) + rng.normal(size=(2800, 25)), [-2, -1, 0, 1, 2])
+    seconds, table = ours(partial(corrlib.correlation_matrix, items))
+    if not np.allclose(table.estimate, stats.spearmanr(items).statistic[np.triu_indices(25, 1)]):
+        sys.exit("The matrix disagrees with SciPy's.")
+    yield "25 items by 2,800 people", {"seconds": seconds}
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (targets, study, others, growth, everyday)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(f"{__doc__}\nPART is one of: {', '.join(parts)}")
+    for name in sys.argv[1:] or parts:
+        threads(1)
+        table = pd.DataFrame.from_dict(dict(parts[name]()), orient="index")
+        print(f"\n{parts[name].__doc__}\n{table.round(2).to_string(na_rep='')}", flush=True)

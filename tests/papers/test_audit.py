@@ -1,0 +1,110 @@
+"""The audit can fail, fails as often as it says, and does not hang on the seed."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import corrlib
+from corrlib._coefficients.catalogue import COEFFICIENTS
+from corrlib._inference import limits
+from corrlib._papers import audit, grades, ordinal, ordinal_design, tuna
+from corrlib._presentation.verdicts import CONVENTION, NOT_CHECKABLE, NOT_REPRODUCED, REPRODUCED
+from corrlib._resampling import bootstrap
+
+ALPHAS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1]
+TUNA_HEADLINES = dict.fromkeys(tuna.NAMES, REPRODUCED) | {
+    "greatest_deviation": NOT_REPRODUCED,
+    "top_down": CONVENTION,
+    "weighted_kendall": CONVENTION,
+}
+
+
+def tuna_headlines(coefficients, seed=1, m=5, n_runs=100):
+    readings = tuna.readings(coefficients, m, seed)
+    runs = tuna.repeat(readings, [1], [0.05, 0.01], n_runs, seed, 100)
+    return tuna.headlines(tuna.claims(readings, runs, m))
+
+
+def test_a_tolerance_fails_a_correct_skewed_procedure_at_its_stated_rate():
+    rng, missed = np.random.default_rng(1), 0
+    for published, *runs in rng.exponential(size=(5000, 400)):
+        row = SimpleNamespace(published=published, decimals=9)
+        missed += audit.judge(row, audit.simulated(runs))["verdict"] == NOT_REPRODUCED
+    low, high = stats.binom.interval(0.999, 5000, 1 - audit.LEVEL)
+    assert low <= missed <= high
+
+
+def test_the_quick_runs_are_distributed_as_real_ones():
+    quick = tuna.repeat(tuna.readings(["spearman"], 5, 1), [20], [0.05], 1000, 1)
+    real = [corrlib.standard_error(tuna.X, tuna.Y, pdb=20, rng=seed) for seed in range(1000)]
+    for field in ("se", "mean", "b1"):
+        assert stats.ks_2samp(quick[field], [getattr(run, field) for run in real]).pvalue > 0.001
+
+
+def test_a_wrong_coefficient_is_caught(monkeypatch):
+    """Blest's observed value equals Spearman's here, so only the bootstrap can tell them apart."""
+    assert tuna_headlines(["spearman"])["spearman"] == REPRODUCED
+    wrong = replace(COEFFICIENTS["spearman"], kernel=COEFFICIENTS["blest"].kernel)
+    monkeypatch.setitem(COEFFICIENTS, "spearman", wrong)
+    assert tuna_headlines(["spearman"])["spearman"] == NOT_REPRODUCED
+
+
+def test_a_wrong_tie_rule_is_caught(monkeypatch):
+    def by_position(stack, stream, first):
+        y = np.array([np.repeat(stack.y[0], lane) for lane in stack.counts[0].T])
+        q = np.argsort(np.argsort(y, kind="stable")).astype(np.uint32)
+        return at_random(stack, stream, first)._replace(y=q)
+
+    assert tuna_headlines(["footrule"])["footrule"] == REPRODUCED
+    at_random = bootstrap.break_ties
+    monkeypatch.setattr(bootstrap, "break_ties", by_position)
+    monkeypatch.setattr("corrlib._resampling.enumeration.TIE_BREAKS", 0)  # no chance to average
+    assert tuna_headlines(["footrule"])["footrule"] == NOT_REPRODUCED
+
+
+def test_a_wrong_variance_formula_is_caught(monkeypatch):
+    design = ordinal_design.simulated()
+    results = ordinal.by_factor(
+        corrlib.coverage_study(design, intervals=["bca"], n_samples=2, rng=1)
+    )
+
+    def verdicts():
+        studies = ordinal.recombine(ordinal.repeat_analytic(design, 5, 1), 1)
+        claims = ordinal.claims(results, list(design), studies, 1).set_index("item")
+        return set(claims.verdict[["bonett_wright uniform CL", "figure 1 Bonett Wright low"]])
+
+    assert verdicts() == {REPRODUCED}
+    monkeypatch.setitem(
+        limits.SPEARMAN_VARIANCES, "bonett_wright", lambda r, n: (1 + 2 * r * r) / (n - 3)
+    )
+    assert verdicts() == {NOT_REPRODUCED}
+
+
+def test_other_parameters_are_not_checkable():
+    found = tuna_headlines(["kendall", "weighted_kendall"], m=4)
+    assert found == dict.fromkeys(tuna.NAMES, NOT_CHECKABLE) | {"kendall": REPRODUCED}
+    claims = grades.claims(grades.repeat(2, 1), 5000, ALPHAS)
+    assert set(claims.verdict[claims.source != "Table 2"]) == {NOT_CHECKABLE}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(10))
+class TestHeadlinesHoldOverTenSeeds:
+    def test_tuna(self, seed):
+        assert tuna_headlines(list(tuna.NAMES), seed, n_runs=400) == TUNA_HEADLINES
+
+    def test_grades(self, seed):
+        holds = grades.headlines(grades.claims(grades.repeat(500, seed), 3000, ALPHAS))
+        assert [kind for kind in holds if not holds[kind]] == ["theoretical_p"] and len(holds) == 5
+
+    def test_ordinal(self, seed):
+        design = ordinal_design.simulated()
+        results = ordinal.by_factor(
+            corrlib.coverage_study(design, intervals=ordinal.NAMES, rng=seed)
+        )
+        studies = ordinal.recombine(ordinal.repeat_analytic(design, 30, seed), seed)
+        holds = ordinal.headlines(results, ordinal.claims(results, list(design), studies, seed))
+        assert holds == dict.fromkeys(holds, True)
