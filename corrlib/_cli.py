@@ -18,6 +18,8 @@ FOR_A_COLUMN: dict[str, Any] = {"action": "append", "nargs": "+", "metavar": ("C
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     arguments = _parser().parse_args(argv)
+    # jsonschema spends seconds loading this optional checker of IRIs, which notebooks do not use.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         arguments.run(arguments)
     except InputError as error:

@@ -40,7 +40,13 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     }
     if "x" in table:
         adjusted = {"Adjusted p": found.pvalue_adjusted.map(_p)} if len(table) > 1 else {}
-        columns = {"x": table.x, "y": table.y, "n": table.n, **numbers, **adjusted}
+        columns = {
+            "x": table.x,
+            "y": table.y,
+            "n": table.n.map("{:,}".format),
+            **numbers,
+            **adjusted,
+        }
     else:
         labels = [COEFFICIENTS[method].label for method in table.method]
         columns = {"Coefficient": labels, **numbers, "Interval": table.interval, "Test": table.test}

@@ -1,5 +1,7 @@
 """The figures for one pair of columns: the data, and the bootstrap distribution."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from corrlib._presentation.heat_map import literally, shorten
 
 MOST_LEVELS = 12  # on each side of a bubble table
 MOST_POINTS = 10_000  # in a scatter plot, beyond which they hide each other
+SLANT: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
 
 
 def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
@@ -29,29 +32,29 @@ def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
             levels = column.astype("category").cat
             labels = [shorten(v if isinstance(v, str) else f"{v:.12g}") for v in levels.categories]
             slanted = axis is ax.xaxis and len(labels) * max(map(len, labels)) > 40
-            slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-            axis.set_ticks(range(len(labels)), labels, **slant, **literally())
+            axis.set_ticks(range(len(labels)), labels, **(SLANT if slanted else {}), **literally())
             ax.set(**{f"{axis.axis_name}lim": (-0.6, len(labels) - 0.4)})
             column = levels.codes
         places.append(column.to_numpy(float))
+    across, up = places
 
     if as_table:
         kind, key = "Bubble table", "Each number, and each circle's area, is a count of cases."
         widest = min(70, 210 / max(ax.get_xlim()[1], ax.get_ylim()[1]))  # points
-        ax.scatter(*places, s=widest**2 * counts / counts.max(), color="#a9d4ef", linewidths=0)
+        ax.scatter(across, up, s=widest**2 * counts / counts.max(), color="#a9d4ef", linewidths=0)
         size = min(10, 420 / ax.get_xlim()[1] / len(f"{counts.max():,}"))
-        for across, up, count in zip(*places, counts, strict=True):
-            ax.text(across, up, f"{count:,}", ha="center", va="center", size=size)
+        for i, j, count in zip(across, up, counts, strict=True):
+            ax.text(i, j, f"{count:,}", ha="center", va="center", size=size)
     elif len(cells) <= MOST_POINTS:
         kind, key = (
             "Scatter plot",
             "A larger point stands for more cases." * int(np.ptp(counts) > 0),
         )
         area = np.clip(6000 / len(cells), 5, 36) * counts
-        ax.scatter(*places, s=area * min(1, 400 / area.max()) + 3, alpha=0.65, linewidths=0)
+        ax.scatter(across, up, s=area * min(1, 400 / area.max()) + 3, alpha=0.65, linewidths=0)
     else:
         kind, key = "Density plot", "There are too many points to draw one by one."
-        *_, image = ax.hist2d(*places, bins=80, weights=counts, norm=LogNorm(), cmap="cividis_r")
+        *_, image = ax.hist2d(across, up, bins=80, weights=counts, norm=LogNorm(), cmap="cividis_r")
         fig.colorbar(image, label="Cases", format=LogFormatter())
     about = f"{kind} of {y.name} against {x.name}, for {counts.sum():,} cases."
     figure(fig, f"{about} {key}".strip(), about)

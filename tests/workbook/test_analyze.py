@@ -1,0 +1,276 @@
+"""`corrlib analyze`, from a file to its report, terminal text, CSV and notebook."""
+
+import hashlib
+import io
+import os
+from contextlib import chdir, redirect_stdout
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+import tiny
+from scipy import stats
+
+import corrlib
+from corrlib._cli import main
+from corrlib._coefficients.catalogue import COEFFICIENTS
+from corrlib._files.selection import choose_columns
+from corrlib._presentation import findings, pair_figures
+from corrlib._presentation.methods import methods
+from corrlib._workbook import RunError, analyze, catalogue, publish, report
+from corrlib._workbook.run import execute
+
+SCALE = np.array(["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"])
+SIZES = np.array(["<i>S</i>", "$M$", "\x1b[2JL"])
+FILE = 'my "{survey}" $1 é.csv'
+rng = np.random.default_rng(0)
+TRUTH = pd.DataFrame({tiny.HOSTILE: rng.integers(5, size=60)})
+TRUTH["=SUM(A1)"] = (TRUTH[tiny.HOSTILE] + rng.integers(2, size=60)) // 2
+TRUTH["年齢 in $ or $k"] = np.where(np.arange(60) < 4, np.nan, rng.normal(size=60).round(2))
+COUNTS = rng.integers(1, 4, size=60)
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """One run on an awkward file, with every output: its folder and what it printed."""
+    folder = tmp_path_factory.mktemp("analyze")
+    first, second, third = TRUTH
+    saved = {
+        "id": range(101, 161),
+        first: SCALE[TRUTH[first]],
+        second: SIZES[TRUTH[second]],
+        third: TRUTH[third].fillna(-99),
+        "typo": ["1O", *range(59)],
+        "cases": COUNTS,
+    }
+    pd.DataFrame(saved).to_csv(folder / FILE, sep=";", decimal=",", index=False, encoding="utf-16")
+    flags = "--method kendall --weights cases --listwise --missing -99 --seed 7 --out r.html"
+    flags += " --adjust bonferroni --confidence-level .9 --csv csv/r.csv --notebook kept/r.ipynb"
+    with chdir(folder), redirect_stdout(io.StringIO()) as printed:
+        assert main(["analyze", str(folder / FILE), *flags.split(), "--order", second, *SIZES]) == 0
+    return folder, printed.getvalue()
+
+
+def test_the_csv_agrees_with_scipy_and_holds_no_formula(run):
+    rows = pd.read_csv(run[0] / "csv/r.csv")
+    assert list(rows.x) == [tiny.HOSTILE, tiny.HOSTILE, "'=SUM(A1)"]
+    cases = TRUTH.loc[TRUTH.index.repeat(COUNTS)].dropna()
+    for row in rows.itertuples():
+        expected = stats.kendalltau(cases[row.x.lstrip("'")], cases[row.y.lstrip("'")])
+        assert row.estimate == pytest.approx(expected.statistic, abs=1e-11)
+        assert row.pvalue_adjusted == pytest.approx(min(1, 3 * row.pvalue))
+        assert (row.n, row.n_dropped) == (len(cases), COUNTS[:4].sum())
+        assert (row.confidence_level, row.seed, row.file, row.format_version) == (0.9, 7, FILE, 1)
+
+
+def test_the_terminal_gets_the_result_and_the_notes_but_no_control_codes(run):
+    printed = run[1]
+    assert f"{pd.read_csv(run[0] / 'csv/r.csv').estimate[0]:.3f}"[1:] in printed
+    assert "Left out: 'id' looks like an identifier" in printed and "'1O' on line 2" in printed
+    assert " < ".join(SCALE) in printed and "<i>S</i> < $M$ < \\x1b[2JL" in printed
+    assert "\x1b" not in printed
+
+
+def test_the_report_has_its_parts_and_shows_the_files_text_as_text(run, browser):
+    folder = run[0]
+    page = browser.new_page(viewport={"width": 360, "height": 700})
+    page.goto((folder / "r.html").as_uri())
+    seen = page.inner_text("main")
+    assert page.inner_text("blockquote").startswith(f"For {tiny.HOSTILE} and =SUM(A1), the")
+    assert seen.index("90% CI") < seen.index("Contents")
+    assert page.inner_text("td >> nth=0") == tiny.HOSTILE
+    assert page.locator("script, math, i, a[href*=example], b:text-is('score')").count() == 0
+    for part in (" < ".join(SCALE), "<i>S</i> < $M$", "'1O' on line 2", "UTF-16", "Seed 7", FILE):
+        assert part in seen
+    assert hashlib.sha256((folder / FILE).read_bytes()).hexdigest() in seen
+    assert "Spearman's rho" in seen and "Pearson's r" not in seen and "Dunn (1961)" in seen
+    pictures = page.eval_on_selector_all("img", "all => all.map(i => i.alt.split(' ')[0])")
+    assert pictures == ["Heat", "Bubble", "Histogram"]
+    assert folder.name not in page.content() and "Warning" not in seen
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_kept_notebook_reruns_in_its_own_folder(run):
+    kept = run[0] / "kept/r.ipynb"
+    assert run[0].name not in kept.read_text("utf-8")
+    with chdir(kept.parent):
+        again = execute(catalogue.read(kept), "analyze", {})
+    assert "".join(report.audit(again)["csv"]) == (run[0] / "csv/r.csv").read_text("utf-8")
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("data.csv").write_text("Height,weight\n1,2\n3,5\n2,4\n5,7\n")
+    Path("old.html").write_text("earlier")
+    Path("data-report.html").write_text("somebody's page")
+    Path("empty.csv").touch()
+    Path("sub").mkdir()
+    Path("soft").symlink_to("data.csv")
+    Path("here").symlink_to(".")
+    os.link("data.csv", "hard")
+    return tmp_path
+
+
+def contents(folder):
+    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("absent.csv", "No such file"),
+        ("empty.csv", "is empty"),
+        ("sub", "is a folder"),
+        ("data.csv", "not one of corrlib's pages"),
+        ("data.csv --out sub/../data.csv", "overwrite the input"),
+        ("data.csv --out DATA.CSV", "overwrite the input"),
+        ("data.csv --out old.html --csv soft", "overwrite the input"),
+        ("data.csv --out old.html --notebook hard", "overwrite the input"),
+        ("soft --out here/data.csv", "overwrite the input"),
+        ("data.csv --out new --csv here/new", "overwrite the output of --out"),
+        ("data.csv --out sub", "needs the name of a file"),
+        ("data.csv --out old.html/new.html", "Cannot write to the folder"),
+        ("data.csv --order Height", "--order COL VALUE"),
+        ("data.csv --missing 9 --missing-in Height 1", "not both"),
+        ("data.csv --x hieght --y weight --out old.html --csv new.csv", "Did you mean 'Height'"),
+    ],
+)
+def test_a_refusal_is_one_line_and_changes_no_file(folder, capsys, arguments, message):
+    before = contents(folder)
+    assert main(["analyze", *arguments.split()]) == 2
+    printed = capsys.readouterr()
+    assert message in printed.err and printed.err.count("\n") == 1 and not printed.out
+    assert contents(folder) == before
+
+
+def test_flags_reach_the_notebook_and_no_others(folder, monkeypatch):
+    given = {}
+
+    def record(notebook, name, values):
+        given.update(values)
+        raise RunError
+
+    monkeypatch.setattr(analyze, "execute", record)
+    flags = "--out r --columns a --columns b --skip --header 0 --missing-in a 9 -1 --top high --m 3"
+    assert main(["analyze", "data.csv", *flags.split()]) == 1
+    reading = {"header": 0, "skip": [], "missing": {"a": ["9", "-1"]}}
+    assert given == {"file": "data.csv", "columns": ["a", "b"], "top": "high", "m": 3} | {
+        "reading": reading
+    }
+
+
+def test_an_output_that_cannot_be_written_leaves_the_others_whole(folder):
+    before = contents(folder)
+    with pytest.raises(OSError):
+        publish.write({folder / "old.html": "new", folder / "gone/r.csv": "new"})
+    assert contents(folder) == before
+
+
+def choose(columns, x="", y="", named=(), weights=""):
+    frame = pd.DataFrame(columns)
+    frame.attrs["problems"] = {}
+    return choose_columns(frame, x, y, named, weights)
+
+
+PAIR = {"a": [3, 1, 2, 2], "b": [1.5, 2, 7, 3]}
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "reason"),
+    [
+        ("userID", [7, 7, 9, 9], "identifier"),
+        ("Participant no.", [12, 5, 31, 8], "identifier"),
+        ("column 1", [617, 618, 620, 621], "identifier"),
+        ("t", [0, 1, 2, 3], "counts the rows"),
+        ("wave", [2, 2, None, 2], "constant"),
+        ("rare", [1, None, None, 2], "fewer than 3"),
+        ("comment", ["so", "it", "goes", "on"], "is text, such as 'so'"),
+        ("colour", ["red", "red", "blue", None], "order option"),
+        ("paid", [12, 5, 31, 8], None),
+        ("subject", [1, 2, 2, 5], None),
+        ("year", [2001, 2002, 2003, 2004], None),
+    ],
+)
+def test_a_column_is_used_or_listed_with_its_reason(name, values, reason):
+    names, notes = choose({**PAIR, name: values})
+    assert names == ["a", "b"] + [name] * (not reason)
+    assert [name in note and reason in note for note in notes] == [True] * bool(reason)
+
+
+def test_an_identifier_is_used_if_named_and_a_count_if_needed():
+    assert choose({**PAIR, "id": [4, 5, 6, 7]}, "id", "a") == (["id", "a"], [])
+    assert choose({"rank": [1, 2, 3, 4], "b": PAIR["b"]})[0] == ["rank", "b"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "message"),
+    [
+        (PAIR, {"x": "a"}, "both x and y"),
+        (PAIR, {"x": "a", "y": "a"}, "named twice"),
+        (PAIR, {"named": ["a"]}, "from 2 to 200"),
+        (PAIR, {"named": ["a", "zzz"]}, "There are 'a', 'b'"),
+        ({**PAIR, "c": list("uvuv")}, {"x": "a", "y": "c"}, "order option"),
+        ({**PAIR, "b": [1] * 4}, {}, "fewer than two usable.*'b' is constant"),
+        ({f"q{i}": PAIR["a"] for i in range(201)}, {}, "not 201"),
+    ],
+)
+def test_an_impossible_choice_of_columns_is_refused(columns, options, message):
+    with pytest.raises(corrlib.InputError, match=message):
+        choose(columns, **options)
+
+
+@pytest.fixture(scope="module")
+def small():
+    """A perfect pair, ordinary ones and undefined ones."""
+    data = pd.DataFrame({"a": range(6), "b": range(6), "c": [2, 1, 4, 3, 6, 5], "d": 1})
+    return corrlib.correlation_matrix(data, interval="bca", rng=1), data
+
+
+def test_the_methods_and_cautions_are_those_of_the_results(small):
+    text = methods(*small, "", False)
+    assert "(Efron, 1987) for 2 pairs" in text and "For the 3 tests" in text
+    assert "an exact permutation test" in text and "jackknife" not in text
+    cited = [line[2:].split(" (")[0] for line in text.splitlines() if line.startswith("- ")]
+    assert cited == ["Clopper & Pearson", "Efron", "Holm", "Pitman", "Spearman"]
+    said = " ".join(findings.cautions(small[0]))
+    assert "for a and b: " in said and all(caution in said for caution in small[0].cautions)
+
+
+@pytest.mark.parametrize("method", COEFFICIENTS)
+def test_every_coefficient_has_its_reference(small, method):
+    authors, year = COEFFICIENTS[method].source.split(", ")
+    table = small[0].assign(method=method, m=3, top="low")
+    assert f"- {authors} ({year})" in methods(table, small[1], "", False)
+
+
+@pytest.mark.parametrize(
+    ("rows", "levels", "kind"), [(50, 5, "Bubble"), (50, 99, "Scatter"), (12_000, 9999, "Density")]
+)
+def test_the_picture_suits_the_data(monkeypatch, rows, levels, kind):
+    shown = []
+    monkeypatch.setattr(pair_figures, "figure", lambda fig, caption, alt: shown.append(alt))
+    data = pd.DataFrame(np.random.default_rng(1).integers(levels, size=(rows, 2)))
+    pair_figures.show_pair(data[0], data[1], pd.Series([2] * rows))
+    plt.close()
+    assert shown[0].startswith(kind) and f"{2 * rows:,} cases" in shown[0]
+
+
+def test_the_heat_map_puts_each_estimate_under_its_names_and_keeps_dollars(small):
+    table = small[0].replace({"x": {"a": r"$\nonsense{$"}}).sort_values("estimate")
+    with plt.style.context("default"):
+        before = dict(plt.rcParams)
+        figure = corrlib.heat_map(table)
+        figure.savefig(io.BytesIO())  # As maths, the name would raise.
+        assert dict(plt.rcParams) | {"backend": None} == before | {"backend": None}
+    plt.close(figure)
+    ax = figure.axes[0]
+    assert [label.get_text() for label in ax.get_xticklabels()] == [r"$\nonsense{$", "b", "c"]
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["b", "c", "d"]
+    expected = small[1].corr("spearman").to_numpy()[1:, :-1]
+    expected = np.where(np.tri(3), expected, np.nan)
+    np.testing.assert_allclose(ax.images[0].get_array().filled(np.nan), expected)
+    with pytest.raises(corrlib.InputError, match="correlation_matrix"):
+        corrlib.heat_map(small[1].corr())
