@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from corrlib import __version__
-from corrlib._errors import InputError
+from corrlib._errors import InputError, whole
 from corrlib._workbook import RunError
 
 READING = ("sheet", "encoding", "delimiter", "decimal", "header", "skip", "missing", "order")
@@ -135,6 +135,7 @@ def _analyze(arguments: argparse.Namespace) -> None:
     from corrlib._workbook.analyze import analyze
 
     values = {name: value for name, value in vars(arguments).items() if name != "run"}
+    whole("--seed", values.get("seed", 0), 0, 2**64 - 1)
     if "missing" in values and "missing_in" in values:
         raise InputError("Use --missing or --missing-in, not both.")
     for flag, option in (("missing_in", "missing"), ("order", "order")):

@@ -65,7 +65,7 @@ def show_bootstrap(replicates: np.ndarray, result: Correlation) -> None:
     label = COEFFICIENTS[result.method].label
     span = min(replicates[0], result.low), max(replicates[-1], result.high)
     fig, ax = plt.subplots(figsize=(6, 3.2))
-    ax.hist(replicates, bins=40, range=span, color="#a9d4ef")
+    ax.hist(replicates, bins=min(40, len(replicates) // 10), range=span, color="#a9d4ef")
     ax.axvline(result.estimate, color="black", label="Estimate")
     interval = f"{percent(result.confidence_level)} interval ({result.interval})"
     ax.axvline(result.low, color="C1", linestyle="--", label=interval)

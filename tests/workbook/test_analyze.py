@@ -70,7 +70,7 @@ def test_the_terminal_gets_the_result_and_the_notes_but_no_control_codes(run):
     assert f"{pd.read_csv(run[0] / 'csv/r.csv').estimate[0]:.3f}"[1:] in printed
     assert "Left out: 'id' looks like an identifier" in printed and "'1O' on line 2" in printed
     assert " < ".join(SCALE) in printed and "<i>S</i> < $M$ < \\x1b[2JL" in printed
-    assert "\x1b" not in printed
+    assert "\x1b" not in printed and f"for a missing value: {COUNTS[:4].sum()}." in printed
 
 
 def test_the_report_has_its_parts_and_shows_the_files_text_as_text(run, browser):
@@ -133,6 +133,7 @@ def contents(folder):
         ("data.csv --out new --csv here/new", "overwrite the output of --out"),
         ("data.csv --out sub", "needs the name of a file"),
         ("data.csv --out old.html/new.html", "Cannot write to the folder"),
+        ("data.csv --seed -1", "--seed must be"),
         ("data.csv --order Height", "--order COL VALUE"),
         ("data.csv --missing 9 --missing-in Height 1", "not both"),
         ("data.csv --x hieght --y weight --out old.html --csv new.csv", "Did you mean 'Height'"),
