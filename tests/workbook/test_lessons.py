@@ -1,0 +1,120 @@
+"""The lessons as a student meets them."""
+
+import os
+import secrets
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from jupyter_server.serverapp import list_running_servers
+
+from corrlib import notebook as nb
+from corrlib._cli import main
+from corrlib._workbook import catalogue
+from corrlib._workbook.run import execute
+
+LESSONS = catalogue.section("lessons")
+UNANSWERED, CORRECT, WRONG = "Not answered yet", "✓ Correct", "✗ Wrong"
+PATIENCE = 180_000  # milliseconds
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("course")
+    assert main(["init", str(folder), "--student"]) == 0
+    return folder / "notebooks/lessons"
+
+
+def verdicts(cells):
+    said = [o.get("data", {}).get("text/markdown", "") for c in cells for o in c.get("outputs", ())]
+    return [v for text in said for v in (UNANSWERED, CORRECT, WRONG) if v in text]
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected", "verdict"),
+    [
+        (None, 0.4321, UNANSWERED),
+        (..., lambda answer: 1 / 0, UNANSWERED),
+        (0.43, 0.4321, CORRECT),
+        (0, 0.001, CORRECT),
+        ((1, 0.43), np.array([1, 0.4321]), CORRECT),
+        ("cat", lambda answer: answer == "cat", CORRECT),
+        (0.42, 0.4321, WRONG),
+        (np.nan, 0.4321, WRONG),
+        ([], 0.4321, WRONG),
+        (0.4321, [0.4321, 0.4321], WRONG),
+        ([1, 0.5], [1, 0.4321], WRONG),
+        ("cat", 0.4321, WRONG),
+        ("dog", lambda answer: answer == "cat", WRONG),
+        ("dog", lambda answer: {"cat": True}[answer], WRONG),
+    ],
+)
+def test_check_judges_an_answer_and_keeps_the_right_one_secret(
+    answer, expected, verdict, monkeypatch
+):
+    said = []
+    monkeypatch.setattr(nb, "say", said.append)
+    nb.check(answer, expected, within=0.01)
+    (text,) = said
+    assert verdict in text and "4321" not in text
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_student_copy_runs_with_another_seed_and_the_solutions_then_pass(path, course):
+    whole, copy = catalogue.read(path), catalogue.read(course / path.name)
+    solutions = [cell for cell in whole.cells if catalogue.tagged(cell, "solution")]
+    exercises = sum(cell.source.count("### Exercise") for cell in copy.cells)
+    assert exercises >= 3 and not [cell for cell in copy.cells if cell in solutions]
+    assert verdicts(copy.cells) == [UNANSWERED] * exercises
+
+    copy.cells += solutions  # After the student's last cell, so that one kernel tries both.
+    cells = execute(copy, path.stem, {"seed": 2}).cells
+    assert verdicts(cells) == [UNANSWERED] * exercises + [CORRECT] * exercises
+    assert not [o for c in cells for o in c.get("outputs", ()) if o.get("name") == "stderr"]
+
+
+@pytest.fixture
+def lab(course, tmp_path):
+    """The address of the first lesson in a JupyterLab that keeps to itself."""
+    settings = tmp_path / "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')  # Keep cells that are off screen in the page.
+    token = secrets.token_hex()
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
+    environment = os.environ | dict.fromkeys((*homes, "JUPYTERLAB_WORKSPACES_DIR"), str(tmp_path))
+    environment |= {"JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"), "JUPYTER_TOKEN": token}
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"),
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with subprocess.Popen(command, cwd=course, env=environment) as server:
+        try:
+            while not (running := list(list_running_servers(str(tmp_path)))):
+                assert server.poll() is None, "JupyterLab did not start"
+                time.sleep(0.2)
+            yield f"{running[0]['url']}lab/tree/{LESSONS[0].name}?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_jupyterlab_runs_a_lesson_and_a_slider_moves_its_plot(browser, lab):
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE)
+        page = context.new_page()
+        page.goto(lab)
+        page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+        page.click(".lm-MenuBar-itemLabel:text-is('Run')")
+        page.click(".lm-Menu-itemLabel:text-is('Run All Cells')")
+        page.wait_for_selector(".noUi-handle")  # No slider is stored, so this one is live.
+
+        picture, seen = page.locator(".widget-output"), []
+        for key, caption in (("Home", "of 10 kg"), ("End", "of 100,000 kg")):
+            page.press(".noUi-handle", key)
+            picture.get_by_text(caption).wait_for()
+            seen.append(picture.locator("img").get_attribute("src"))
+        assert seen[0] != seen[1] and all(src.startswith("data:image/png") for src in seen)
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
