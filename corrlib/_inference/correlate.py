@@ -66,7 +66,7 @@ def correlate(
     """The estimate, a two-sided interval, a p-value and a standard error, in one call.
 
     `n_resamples` is for a bootstrap interval; a resampling test uses that many or 9,999, whichever
-    is more. `null="auto"` is the permutation test, or from 500 pairs on a formula if one is safe.
+    is more. `null="auto"` is the permutation test, or from 100 pairs on a formula if one is safe.
 
     >>> result = correlate([1, 2, 3, 4, 5, 6, 7, 8], [2, 1, 4, 3, 7, 8, 5, 6])
     >>> round(result.estimate, 3), round(result.pvalue, 3), result.exact

@@ -45,13 +45,19 @@ def jackknife(e: Evidence, level: float) -> Limits:
     """The jackknife's variance, carried to Fisher's scale, around Hotelling's unbiased centre.
 
     A small sample with strong agreement may by luck hold no case that just missed its category,
-    and then looks more certain than it is. So the variance has a floor, set by such a case.
+    and then looks more certain than it is. So the variance has a floor, set by such a case. Next
+    to r = 1 Fisher's scale would magnify the floor without bound, so it may stretch the interval
+    towards zero only as far as `unseen_share` does.
     """
-    r = e.estimates
-    near_miss = r * r * sum(_near_miss(totals, e.n) for totals in e.margins) / 2
-    variance = np.maximum(e.jackknife_variance, NEAR_MISSES * near_miss)
-    centre = np.arctanh(r) - r / (2 * (e.n - 1))
-    low, high = around_z(centre, variance / (1 - r * r) ** 2, ndtri((1 + level) / 2))
+    r, variance = e.estimates, e.jackknife_variance
+    floor = NEAR_MISSES * r * r * sum(_near_miss(totals, e.n) for totals in e.margins) / 2
+    centre, quantile = np.arctanh(r) - r / (2 * (e.n - 1)), ndtri((1 + level) / 2)
+    low, high = around_z(centre, variance / (1 - r * r) ** 2, quantile)
+    if np.any(floor > variance):
+        wider = around_z(centre, floor / (1 - r * r) ** 2, quantile)
+        least, most = unseen_share(e, level)
+        wide_low, wide_high = np.clip(wider, np.where(r > 0, least, -1), np.where(r < 0, most, 1))
+        low, high = np.minimum(low, wide_low), np.maximum(high, wide_high)
     return np.minimum(low, r), np.maximum(high, r)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from corrlib._coefficients.statistic import as_statistic
 from corrlib._errors import InputError, choice
-from corrlib._inference.correlate import correlate
+from corrlib._inference.correlate import PERMUTATIONS, correlate
+from corrlib._inference.significance import FORMULAS, significance
 from corrlib._resampling.parallel import each
 from corrlib._resampling.streams import Seed, as_stream
 from corrlib._sample.columns import Column, as_column, check_paired
@@ -63,20 +64,29 @@ def correlation_matrix(
     weights = None if weights is None else as_column(weights, "weights")
     stream: Any = as_stream(rng)  # the same for every pair, so each row is what `correlate` gives
 
+    shared: dict[str, Any] = {"null": null, "rng": stream, "m": m, "top": top, "weights": weights}
+    pairs = list(combinations(columns, 2))
+    finer = min(200 * len(pairs), 10**6)  # so that the least p-value is .01 after adjustment
+
     def row(pair: tuple[Any, Any]) -> dict[str, Any]:
         x, y = (columns[name] for name in pair)
         try:
-            found = correlate(
-                x, y, method, interval=interval, confidence_level=confidence_level, null=null,
-                n_resamples=n_resamples, rng=stream, m=m, top=top, weights=weights,
-            )._row()  # fmt: skip
+            result = correlate(
+                x, y, method, interval=interval, confidence_level=confidence_level,
+                n_resamples=n_resamples, **shared,
+            )  # fmt: skip
         except Undefined as error:
             cases = np.ones(len(x.missing)) if weights is None else weights.values
             dropped = int(cases[x.missing | y.missing].sum())
             found = {"n": int(cases.sum()) - dropped, "n_dropped": dropped, "cautions": str(error)}
+        else:
+            found = result._row()
+            sampled = not result.exact and result.null not in FORMULAS
+            if sampled and result.pvalue < 0.002 and finer > max(n_resamples, PERMUTATIONS) + 1:
+                found["pvalue"] = significance(x, y, method, n_resamples=finer, **shared).pvalue
         return {"x": pair[0], "y": pair[1], "method": method, **found}
 
-    rows = each(row, list(combinations(columns, 2)), "Correlating pairs")
+    rows = each(row, pairs, "Correlating pairs")
     if not any("estimate" in found for found in rows):
         raise InputError(rows[0]["cautions"])
     table = pandas.DataFrame(rows)

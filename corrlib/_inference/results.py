@@ -177,9 +177,11 @@ class Correlation(ConfidenceInterval):
         name = definition.label + (f" ({', '.join(options)})" if options else "")
         freedom = f"({self.n - 2})" if self.method in ("pearson", "spearman") else ""
         sided = "" if self.alternative == "two-sided" else " (one-tailed)"
+        digits = next((d for d in range(2, 9) if self.high - self.low > 2 * 10**-d), 9)
+        estimate, low, high = (plain(v, digits) for v in (self.estimate, self.low, self.high))
         return (
-            f"{name} was {definition.symbol}{freedom} = {plain(self.estimate, 2)}, "
-            f"{percent(self.confidence_level)} CI [{plain(self.low, 2)}, {plain(self.high, 2)}], "
+            f"{name} was {definition.symbol}{freedom} = {estimate}, "
+            f"{percent(self.confidence_level)} CI [{low}, {high}], "
             f"{p_text(self.pvalue)}{sided}, N = {self.n:,}."
         )
 

@@ -145,7 +145,7 @@ def _kendall_z(sample: Sample) -> float:
 def _automatic(sample: Sample, statistic: Statistic) -> str:
     """A formula where the permutation distribution is as good as normal; otherwise permutation."""
     n = sample.n
-    if n < 500 or statistic.method not in FORMULAS["normal"]:
+    if n < 100 or statistic.method not in FORMULAS["normal"]:
         return "permutation"
     skewness, kurtosis = 1 / np.sqrt(n), 1 / n  # of that distribution: products over the margins
     for totals, values in zip(sample.margins, sample.scores, strict=True):

@@ -141,7 +141,7 @@ def rejection_rates(
                         STUDY_B + 1
                     )
         return {
-            (name, alpha, test): np.mean(p[:, j, k] <= alpha)
+            (name, alpha, test): float(np.mean(p[:, j, k] <= alpha))
             for (k, name), alpha, (j, test) in product(
                 enumerate(statistics), (0.05, 0.01), enumerate(tests)
             )

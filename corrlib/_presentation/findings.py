@@ -7,7 +7,6 @@ import pandas as pd
 from IPython.display import display
 
 from corrlib._coefficients.catalogue import COEFFICIENTS
-from corrlib._inference.correlate import PERMUTATIONS
 from corrlib._inference.results import p_text, percent, plain
 from corrlib._presentation.heat_map import shorten
 from corrlib._presentation.methods import with_test
@@ -56,19 +55,11 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
 def cautions(table: pd.DataFrame) -> list[str]:
     """Each caution in a table of results once, with the rows that it is about."""
     about = table.x + " and " + table.y if "x" in table else for_reading(table).Coefficient
-    found = [
+    return [
         f"Caution for {'every row' if len(rows) == len(table) > 2 else '; '.join(rows)}: {text}"
         for text, rows in about.groupby(table.cautions, sort=False)
         if text
     ]
-    if "x" in table:
-        least = table[(table["null"] == "permutation") & (table.pvalue <= 2 / PERMUTATIONS)]
-        if (floor := least.pvalue_adjusted.max()) > 0.01:
-            found.append(
-                f"Caution: {len(least):,} pairs have the smallest p that the permutation test can "
-                f"give, so their adjusted p of up to {plain(floor)} is only an upper bound."
-            )
-    return found
 
 
 def bullets(sentences: Iterable[str]) -> str:

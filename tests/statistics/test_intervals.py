@@ -58,10 +58,13 @@ def test_bca_follows_ruscios_equations_on_tied_data():
 
 @pytest.mark.parametrize(
     ("table", "floor_binds"),
-    [([[9, 3, 1], [2, 5, 2], [0, 2, 4]], False), ([[15, 0, 0], [0, 5, 1], [0, 0, 1]], True)],
+    [
+        ([[9, 3, 1], [2, 5, 2], [0, 2, 4]], False),
+        ([[13, 0, 0, 0], [0, 5, 1, 0], [0, 0, 3, 1], [0, 0, 0, 2]], True),
+    ],
 )
 def test_jackknife_interval_follows_its_formula(table, floor_binds):
-    x, y = (np.repeat(index.ravel(), np.ravel(table)) for index in np.indices((3, 3)))
+    x, y = (np.repeat(index.ravel(), np.ravel(table)) for index in np.indices(np.shape(table)))
     n, r = len(x), brute_force(x, y, "spearman")
     variance = (n - 1) * np.var(
         [brute_force(np.delete(x, i), np.delete(y, i), "spearman") for i in range(n)]
@@ -71,7 +74,7 @@ def test_jackknife_interval_follows_its_formula(table, floor_binds):
         ranks = stats.zscore(stats.rankdata(values))
         levels = np.unique(ranks)
         for level in values:
-            for to in (max(level - 1, 0), min(level + 1, 2)):
+            for to in (max(level - 1, 0), min(level + 1, len(table) - 1)):
                 losses.append(r * (levels[to] - levels[level]) ** 2 / (2 * n))
     floor = np.mean(np.square(losses)) / 4
     assert (floor > variance) == floor_binds
@@ -105,4 +108,15 @@ def test_a_quadratic_jackknife_is_refused_and_auto_avoids_it():
         limits(x, y, "blest", interval="bca")
     assert (
         corrlib.confidence_interval(x, y, "blest", n_resamples=50, rng=1).interval == "percentile"
+    )
+
+
+@pytest.mark.parametrize("scale", [1, 40])
+def test_a_nearly_perfect_sample_is_no_vaguer_than_a_perfect_one(scale):
+    perfect = np.diag([14 * scale, 6 * scale, 3, 2])
+    nearly = perfect + np.array([[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, -1, 1], [0, 0, 0, 0]])
+    assert (
+        limits(table=perfect)[0] - 0.01
+        < limits(table=nearly)[0]
+        < limits(table=nearly, interval="bca", rng=1)[0]
     )

@@ -122,3 +122,15 @@ def test_compare_is_antisymmetric_and_pairing_narrows_it(method):
         corrlib.compare(x, z, x, y, method, paired=True, top="high", rng=1).difference
         == -paired.difference
     )
+
+
+def test_a_large_matrix_can_reach_significance_by_permutation():
+    data = np.random.default_rng(1).normal(size=(20, 25))
+    data[:, 1] = data[:, 0]
+    table = corrlib.correlation_matrix(data, rng=1)
+    assert table.null[0] == "permutation" and table.pvalue_adjusted[0] == approx(0.01, rel=0.001)
+
+
+def test_a_narrow_interval_keeps_its_digits():
+    sentence = corrlib.correlate(table=[[400_000, 100_000], [100_000, 400_000]]).apa()
+    assert "= .600, 95% CI [.598, .602], p < .001" in sentence
