@@ -11,9 +11,8 @@ lab: .venv/.with-corrlib
 	$(BIN)/jupyter lab notebooks
 
 test: .venv/.with-test
-	$(BIN)/pytest
-	$(BIN)/pytest --doctest-modules --doctest-glob=README.md --nbval --nbval-current-env \
-		corrlib README.md notebooks
+	$(BIN)/pytest -n 2 --dist loadfile --doctest-modules --doctest-glob=README.md \
+		--nbval --nbval-current-env notebooks tests corrlib README.md
 
 lint: .venv/.with-test
 	$(BIN)/ruff check

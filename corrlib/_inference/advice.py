@@ -1,16 +1,30 @@
 """Which interval `auto` means, and what to warn of. docs/intervals.md has the evidence."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from corrlib._coefficients.statistic import Statistic
 from corrlib._errors import InputError, choice
 from corrlib._inference.evidence import Evidence
 from corrlib._inference.limits import INTERVALS
 from corrlib._resampling.jackknife import can_jackknife
+from corrlib._sample.sample import standardized
+
+BETTER_BY_PERCENTILE = ("greatest_deviation", "top_down")
+KNOWN_ERRORS = {
+    "top_down": "In samples of up to 100, 95% intervals for top_down covered as little as 88%.",
+    "weighted_kendall": "Intervals for weighted_kendall tend to be wider than they need be.",
+    "greatest_deviation": "Intervals for greatest_deviation tend to be wider than they need be.",
+}
+FEWEST_MEASURED = 15
 
 
 def choose(interval: str, statistic: Statistic, n: int, cells: int) -> str:
     """The name of the method to use, once it is known to suit the coefficient and the size."""
     if choice("interval", interval, ["auto", *INTERVALS]) == "auto":
-        return "jackknife" if can_jackknife(statistic, cells) else "percentile"
+        suits = statistic.method not in BETTER_BY_PERCENTILE and can_jackknife(statistic, cells)
+        return "jackknife" if suits else "percentile"
     method = INTERVALS[interval]
     if method.made_for and statistic.method not in method.made_for:
         raise InputError(
@@ -22,11 +36,52 @@ def choose(interval: str, statistic: Statistic, n: int, cells: int) -> str:
     return interval
 
 
-def cautions(e: Evidence, interval: str) -> list[str]:
-    found = []
+def cautions(e: Evidence, interval: str, level: float) -> Iterator[str]:
+    """What a reader should know about this interval for this one sample."""
     if interval == "unseen_share":
-        found.append(
-            "The sample shows no variation in its agreement to measure, so the interval allows "
-            "for the share of the population that a sample of this size can miss."
+        yield (
+            "The sample's agreement does not vary, so its standard error says nothing. The "
+            "interval allows for the share of the population that a sample this size can miss."
         )
-    return found
+    elif INTERVALS[interval].made_for:
+        if interval == "fisher" and e.statistic.method != "pearson":
+            yield "Fisher's interval is made for Pearson's r, and runs narrow for ranks."
+        if 2 * min(e.sample.shape) < e.n:
+            yield "This formula ignores ties, and there are many; interval='auto' allows for them."
+    else:
+        yield from _about_the_sample(e, interval, level)
+    if e.n_redrawn > 0.01 * e.n_resamples:
+        share = e.n_redrawn / (e.n_redrawn + e.n_resamples)
+        yield f"{share:.0%} of the resamples had a constant variable, and were redrawn."
+    if e.statistic.method == "pearson" and e.sample.has_categories:
+        yield "Pearson's r treats the categories as equally spaced."
+    if e.statistic.definition.for_untied_ranks and 2 * min(e.sample.shape) < e.n:
+        yield "This coefficient is made for untied ranks. So many ties keep it well below 1."
+
+
+def _about_the_sample(e: Evidence, interval: str, level: float) -> Iterator[str]:
+    method, n = e.statistic.method, e.n
+    if n < FEWEST_MEASURED:
+        yield f"With under {FEWEST_MEASURED} pairs, the interval's level is only approximate."
+    elif n - max(totals.max() for totals in e.margins) < 5:
+        yield "Under five cases lie outside a variable's commonest value, so the interval is rough."
+    elif method in KNOWN_ERRORS:
+        usual = interval == choose("auto", e.statistic, n, len(e.counts))
+        if n <= 100 and (usual or method == "top_down"):
+            yield KNOWN_ERRORS[method]
+    elif n < 50 and abs(e.estimates[0]) > 0.8:
+        yield (
+            "The sample is small and the correlation strong. If the population has a few cases "
+            "that go against the rest, the interval may well have missed them."
+        )
+    elif method == "pearson" and n <= 100 and _skewed(e):
+        yield "In skewed samples of up to 100, 95% intervals for r covered as little as 89%."
+    if INTERVALS[interval].resamples and e.n_resamples * (1 - level) / 2 < 10:
+        yield "Under ten resamples lie beyond each limit. Raise n_resamples."
+
+
+def _skewed(e: Evidence) -> bool:
+    return any(
+        abs(np.average(standardized(values, totals) ** 3, weights=totals)) > 1
+        for values, totals in zip(e.sample.scores, e.sample.margins, strict=True)
+    )

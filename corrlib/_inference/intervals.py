@@ -61,5 +61,5 @@ def interval_fields(e: Evidence, interval: str, confidence_level: float) -> dict
         "n_resamples": e.n_resamples if resampled else 0,
         "n_redrawn": e.n_redrawn,
         "bootstrap_distribution": e.replicates[0] if resampled else None,
-        "cautions": tuple(cautions(e, interval)),
+        "cautions": tuple(cautions(e, interval, level)),
     }

@@ -11,11 +11,11 @@ from corrlib._coefficients.table import Stack
 from corrlib._errors import InputError, choice
 from corrlib._inference.intervals import check_resamples
 from corrlib._inference.results import Significance, described
+from corrlib._inference.studentize import studentized
 from corrlib._resampling import nulls
 from corrlib._resampling.bootstrap import defined, in_pieces
-from corrlib._resampling.jackknife import central_moments, jackknife
 from corrlib._resampling.streams import Seed, Stream, as_stream
-from corrlib._sample.sample import Sample
+from corrlib._sample.sample import Sample, standardized
 
 ALTERNATIVES = ("two-sided", "less", "greater")
 PRODUCT_MOMENTS = ("pearson", "spearman")
@@ -30,7 +30,6 @@ BOOTSTRAPS = {
     "independent_bootstrap": nulls.independent_bootstrap,
 }
 NULLS = ("auto", "permutation", "studentized_permutation", *BOOTSTRAPS, *FORMULAS)
-MOST_STUDENTIZED_WORK = 10**10  # cells squared times resamples, without a jackknife kernel
 
 
 def significance(
@@ -81,7 +80,7 @@ def run_test(
         measure: Callable[[Stack], np.ndarray] = statistic
         cost = tables.cells
         if null == "studentized_permutation":
-            measure, cost = _studentized(sample, statistic, tables.cells, count)
+            measure, cost = studentized(statistic, sample.n, tables.cells, count)
 
         def piece(first: int, count: int) -> np.ndarray:
             return measure(tables.draw(first, count)).ravel()
@@ -150,36 +149,12 @@ def _automatic(sample: Sample, statistic: Statistic) -> str:
     skewness, kurtosis = 1 / np.sqrt(n), 1 / n  # of that distribution: products over the margins
     for totals, values in zip(sample.margins, sample.scores, strict=True):
         scores = values if statistic.method == "pearson" else np.cumsum(totals) - totals / 2
-        u = scores - np.average(scores, weights=totals)
-        u /= np.sqrt(np.average(u**2, weights=totals))
+        u = standardized(scores, totals)
         skewness *= np.average(u**3, weights=totals)
         kurtosis *= np.average(u**4, weights=totals) - 3
     if max(abs(skewness), abs(kurtosis)) > 0.1:
         return "permutation"
     return "t" if statistic.method in PRODUCT_MOMENTS else "normal"
-
-
-def _studentized(
-    sample: Sample, statistic: Statistic, cells: int, count: int
-) -> tuple[Callable[[Stack], np.ndarray], int]:
-    """The coefficient over its jackknife standard error, and the cost of that for one table."""
-    cost = cells if statistic.definition.jackknife else cells * cells
-    if cost > cells and cost * count > MOST_STUDENTIZED_WORK:
-        raise InputError(
-            f"The studentized test of {statistic.method} takes time in the square of the number of "
-            f"pairs, and {cells:,} are too many for {count:,} resamples. Lower n_resamples, or use "
-            "pearson, spearman or kendall."
-        )
-    # Only the footrule is off zero under independence. Its value there depends on n alone.
-    n = sample.n
-    centre = 1 - 2 * (n * n - 1) / 3 / (n * n // 2) if statistic.method == "footrule" else 0
-
-    def measure(stack: Stack) -> np.ndarray:
-        (squares,) = central_moments(jackknife(statistic, stack), stack.counts, 2)
-        gap = statistic(stack) - centre
-        return np.where(np.abs(gap) < TOLERANCE, 0, gap) / np.sqrt(np.maximum(squares, 1e-24))
-
-    return measure, cost
 
 
 def _cautions(null: str, n: int) -> tuple[str, ...]:

@@ -32,7 +32,9 @@ def bubbles(design: Design, size: str) -> Figure:
             plain(coefficient(table=table, method=name), 2) for name in ("gamma", "spearman")
         )
         ax.set_title(f"N = {cell.n}\nΓ = {gamma}, ρ = {rho}", fontsize=10)
-        ax.set(xticks=np.unique(x), yticks=np.unique(y), xlim=(0.2, len(table) + 0.9), ylim=(0.2, 6))
+        ax.set(
+            xticks=np.unique(x), yticks=np.unique(y), xlim=(0.2, len(table) + 0.9), ylim=(0.2, 6)
+        )
         ax.tick_params(labelsize=9)
     figure.supxlabel("Category of X")
     figure.supylabel("Category of Y")

@@ -47,10 +47,6 @@ class Sample:
         rows, columns = np.bincount(self.x, self.counts), np.bincount(self.y, self.counts)
         return rows.astype(np.int64), columns.astype(np.int64)
 
-    @property
-    def has_ties(self) -> bool:
-        return min(self.shape) < self.n
-
     def reflected(self) -> "Sample":
         """The same sample with both variables running from high to low."""
         rows, columns = self.shape
@@ -191,3 +187,9 @@ def tame(values: np.ndarray) -> np.ndarray:
     exponent = np.frexp(max(abs(values[0]), abs(values[-1])))[1]
     scaled = np.ldexp(values.astype(float), -exponent)
     return scaled - scaled[middle]
+
+
+def standardized(scores: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """The scores of a margin's levels, with mean 0 and variance 1 over its cases."""
+    gaps = scores - np.average(scores, weights=totals)
+    return gaps / np.sqrt(np.average(gaps**2, weights=totals))

@@ -41,7 +41,7 @@ def render(notebook: NotebookNode, section: str = "") -> str:
 
     for solution, group in groupby(cells, lambda cell: tagged(cell, "solution")):
         listed = len(renderer.headings)
-        part = "".join(_cell(cell, renderer) for cell in group)
+        part = "".join(_cell(cell, renderer, section) for cell in group)
         if solution:
             del renderer.headings[listed:]
             part = f'<details class="solution"><summary>Solution</summary>\n{part}</details>\n'
@@ -84,7 +84,7 @@ def audit(notebook: NotebookNode) -> dict[str, Any]:
     return {}
 
 
-def _cell(cell: NotebookNode, renderer: Renderer) -> str:
+def _cell(cell: NotebookNode, renderer: Renderer, section: str) -> str:
     if cell.cell_type == "markdown":
         return renderer.convert(cell.source)
     if cell.cell_type != "code" or not cell.source.strip():
@@ -92,7 +92,9 @@ def _cell(cell: NotebookNode, renderer: Renderer) -> str:
     code = highlight(cell.source, PythonLexer(), HtmlFormatter())
     if not tagged(cell, "solution"):
         label = "Code for a slider, which runs in JupyterLab" if tagged(cell, "widget") else "Code"
-        code = f'<details class="code"><summary>{label}</summary>{code}</details>\n'
+        # In a lesson the code is the teaching, so it starts unfolded.
+        shown = " open" * (section == "lessons" and not tagged(cell, "widget"))
+        code = f'<details class="code"{shown}><summary>{label}</summary>{code}</details>\n'
     if tagged(cell, "scorecard"):
         return code + '<p>The <a href="#top-scorecard">scorecard</a> opens this report.</p>\n'
     return code if tagged(cell, "headline") else code + _outputs(cell, renderer)

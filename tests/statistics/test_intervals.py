@@ -120,3 +120,24 @@ def test_a_nearly_perfect_sample_is_no_vaguer_than_a_perfect_one(scale):
         < limits(table=nearly)[0]
         < limits(table=nearly, interval="bca", rng=1)[0]
     )
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "words"),
+    [
+        (draw(1, 60), {}, None),
+        (draw(1, 60, 5), {}, None),
+        (draw(1, 10), {}, "under 15 pairs"),
+        (draw(1, 60, 5), {"interval": "fieller"}, "ignores ties"),
+        (draw(1, 60), {"interval": "fisher"}, "made for Pearson"),
+        (draw(1, 60), {"method": "top_down"}, "as little as"),
+        (np.exp(draw(1, 60)), {"method": "pearson"}, "skewed"),
+        (draw(1, 60, 3), {"method": "blest"}, "untied ranks"),
+        (draw(1, 60), {"interval": "bca", "confidence_level": 0.999}, "Raise n_resamples"),
+        (([0] * 57 + [1] * 3, range(60)), {}, "commonest value"),
+        ((range(20), [1, 0, *range(2, 20)]), {}, "small and the correlation strong"),
+    ],
+)
+def test_cautions(data, options, words):
+    found = corrlib.confidence_interval(*data, **options, rng=1).cautions
+    assert [words in caution for caution in found] == [True] * bool(words)

@@ -102,3 +102,13 @@ def test_auto_uses_a_formula_only_where_it_is_safe():
     assert corrlib.correlate(*draw(1, 600, 5)).null == "t"
     assert corrlib.correlate(*draw(1, 60, 5), rng=1).null == "permutation"
     assert corrlib.correlate(table=[[990, 4], [5, 1]], rng=1).null == "permutation"
+
+
+def test_studentized_pearson_is_diciccio_and_romanos():
+    x, y = np.exp(draw(1, 7))
+    products = (x - x.mean()) * np.array(list(permutations(y - y.mean())))
+    t = products.sum(axis=1) / np.sqrt((products**2).sum(axis=1))
+    found = corrlib.significance(
+        x, y, "pearson", null="studentized_permutation", alternative="less"
+    )
+    assert found.pvalue == approx(np.mean(t <= t[0] + 1e-12))

@@ -87,7 +87,7 @@ ax.semilogx([10, 100, 1000, 10000], draws[:, 0], marker="o")
 ax.set(xlabel="price in $ or $k", ylabel="Draw")
 nb.figure(fig, "Figure 1. Four draws", "A line through four points")
 """),
-        code("ipywidgets.interact(lambda n: print('slid', n), n=(1, 9));", "widget"),
+        code("print('slid')\nipywidgets.IntSlider()", "widget"),
         text("## Exercise"),
         text("### The secret\n\nThe answer is hidden.", "solution"),
         code("print(6 * 7)", "solution"),
