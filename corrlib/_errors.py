@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -19,6 +20,13 @@ def choice(name: str, value: object, choices: Iterable[str]) -> str:
     nearest = get_close_matches(str(value).lower(), choices, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise InputError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def some(name: str, values: Iterable[Any]) -> list[Any]:
+    """Return the distinct `values`, if there are any."""
+    if distinct := list(dict.fromkeys(values)):
+        return distinct
+    raise InputError(f"{name} needs at least one value.")
 
 
 def whole(name: str, value: object, least: int, most: int) -> int:

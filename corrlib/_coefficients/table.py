@@ -99,7 +99,8 @@ def _loop(kernel: Callable, one_lane: bool, per_cell: bool) -> Any:
         for k in range(counts.shape[1]):
             n += counts[0, k, 0]
         for i in range(len(out)):
-            xi, yi, ci = x[i % len(x)], y[i % len(y)], counts[i % len(counts)]
+            xi, yi = x[min(i, len(x) - 1)], y[min(i, len(y) - 1)]
+            ci = counts[min(i, len(counts) - 1)]
             rows, used_rows = margin(xi, ci, len(x_values), lanes)
             columns, used_columns = margin(yi, ci, len(y_values), lanes)
             t = Table(

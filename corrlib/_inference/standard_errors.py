@@ -82,7 +82,7 @@ def ideal_standard_error(
 ) -> IdealStandardError:
     """The bootstrap standard error with B = infinity, from a list of every distinct resample.
 
-    It is exact, except that random ties are averaged over a million tie-breakings, whose
+    It is exact, except that random ties are averaged over 400,000 tie-breakings, whose
     `monte_carlo_error` is reported. More than 2,000,000 distinct resamples are refused.
 
     >>> ideal_standard_error([1, 2, 3], [1, 3, 2], "kendall").n_resamples

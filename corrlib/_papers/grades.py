@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import product
 from math import ceil
 from typing import Any
 
@@ -19,7 +18,6 @@ from corrlib._inference.results import Significance
 from corrlib._inference.significance import formula_tails, run_test
 from corrlib._jit import inlined
 from corrlib._papers import audit
-from corrlib._resampling import nulls
 from corrlib._resampling.parallel import each
 from corrlib._resampling.streams import as_stream
 from corrlib._sample.sample import as_sample
@@ -71,7 +69,7 @@ def repeat(n_runs: int, seed: int) -> dict[str, np.ndarray]:
     """The paper's whole bootstrap many times over, as [run, replicate], for each statistic."""
     runs, stream = {}, as_stream(seed).child("runs")
     for name in STATISTICS:
-        count = whole("n_runs", n_runs, 2, 30_000) * PAPER_B
+        count = whole("audit_runs", n_runs, 2, 30_000) * PAPER_B
         replicates: Any = pooled_test(name, count, stream).null_distribution
         runs[name] = np.sort(stream.generator().permutation(replicates).reshape(n_runs, PAPER_B))
     return runs
@@ -111,41 +109,53 @@ def headlines(claims: pd.DataFrame) -> dict[str, bool]:
     return {quantity: not audit.beyond_chance(group) for quantity, group in checked}
 
 
+def pearson_p_values(
+    x: np.ndarray, y: np.ndarray, generator: np.random.Generator
+) -> dict[str, Any]:
+    """The upper-tailed p-value of each test, for many samples at once, one a row.
+
+    Thousands of tiny samples are far quicker in one array than in a call of the library each.
+    """
+    shape = (len(x), STUDY_B, x.shape[1])
+
+    def resampled(values: np.ndarray) -> np.ndarray:
+        picks = generator.integers(values.shape[1], size=shape, dtype=np.uint16)
+        return values.take(picks + values.shape[1] * np.arange(len(values))[:, None, None])
+
+    def pearson(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        u, v = a - a.mean(-1, keepdims=True), b - b.mean(-1, keepdims=True)
+        uv, uu, vv = (np.einsum("...i,...i", *pair) for pair in ((u, v), (u, u), (v, v)))
+        return uv / np.sqrt(uu * vv)
+
+    pool, observed = np.hstack([x, y]), pearson(x, y)[:, None] - TOLERANCE
+    nulls = {
+        "pooled": pearson(resampled(pool), resampled(pool)),
+        "independent": pearson(resampled(x), resampled(y)),
+        "permutation": pearson(
+            x[:, None], generator.permuted(np.broadcast_to(y[:, None], shape), axis=2)
+        ),
+    }
+    return {test: (1 + (r >= observed).sum(axis=1)) / (STUDY_B + 1) for test, r in nulls.items()}
+
+
 def rejection_rates(
     margins: dict[str, Callable], rho: float, n_samples: int, seed: int
 ) -> pd.DataFrame:
-    """How often each upper-tailed test rejects, in samples of 15.
+    """How often each test of Pearson's r rejects at .05 and at .01, in samples of 15.
 
     Each margin is a function that reshapes two normal variables whose correlation is `rho`.
     """
-    n, n_samples = SAMPLE.n, whole("n_samples", n_samples, 1, 10**7)
-    statistics = {name: as_statistic(name, n) for name in STATISTICS}
-    tests: dict[str, Callable] = {
-        "pooled": nulls.pooled_bootstrap,
-        "independent": nulls.independent_bootstrap,
-        "permutation": lambda sample, stream: nulls.permutations(sample, stream, STUDY_B),
-    }
+    n_samples = whole("n_samples", n_samples, 1, 10**7)
 
-    def rates(margin: str) -> dict[tuple, float]:
-        stream = as_stream(seed).child(margin, float(rho))
-        x, noise = stream.generator().normal(size=(2, n_samples, n))
+    def rates(margin: str) -> pd.Series:
+        generator = as_stream(seed).generator(margin, float(rho))
+        x, noise = generator.normal(size=(2, n_samples, SAMPLE.n))
         x, y = margins[margin](x, rho * x + np.sqrt(1 - rho**2) * noise)
-        p = np.empty((n_samples, len(tests), len(statistics)))
-        for i in range(n_samples):
-            sample = as_sample(x[i], y[i])
-            observed = [statistic.of(sample) - TOLERANCE for statistic in statistics.values()]
-            for j, null in enumerate(tests.values()):
-                tables = null(sample, stream.child(i)).draw(0, STUDY_B)
-                for k, statistic in enumerate(statistics.values()):
-                    p[i, j, k] = (1 + np.count_nonzero(statistic(tables) >= observed[k])) / (
-                        STUDY_B + 1
-                    )
-        return {
-            (name, alpha, test): float(np.mean(p[:, j, k] <= alpha))
-            for (k, name), alpha, (j, test) in product(
-                enumerate(statistics), (0.05, 0.01), enumerate(tests)
-            )
-        }
+        blocks = (slice(i, i + 20) for i in range(0, n_samples, 20))
+        p = pd.concat(
+            pd.DataFrame(pearson_p_values(x[rows], y[rows], generator)) for rows in blocks
+        )
+        return pd.concat({alpha: (p <= alpha).mean() for alpha in (0.05, 0.01)})
 
     rows = each(rates, list(margins), "Simulating tests")
-    return pd.DataFrame([pd.Series(row) for row in rows], pd.Index(margins, name="margins"))
+    return pd.DataFrame(rows, pd.Index(margins, name="margins"))

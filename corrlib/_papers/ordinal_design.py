@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from corrlib._errors import InputError, choice
+from corrlib._errors import InputError, choice, some
 from corrlib._simulation.populations import ordinal_population
 from corrlib.notebook import dataset
 
@@ -54,10 +54,13 @@ def simulated(
 ) -> Design:
     """Every combination of the factors; by default the paper's 144 cells."""
     design: Design = {}
-    for shape, size, rho in product(margins, sizes, rhos):
+    levels = map(float, some("rhos", rhos))
+    for shape, size, rho in product(some("margins", margins), some("sizes", sizes), levels):
         rows, columns = (margin(shape, side) for side in categories(size))
         table = ordinal_population(rows, columns, rho, nearest=True)
-        design |= {Cell(shape, size, rho, n): (table, n) for n in sample_sizes}
+        design |= {
+            Cell(shape, size, rho, n): (table, n) for n in some("sample_sizes", sample_sizes)
+        }
     return design
 
 

@@ -114,7 +114,7 @@ def repeat(
     The replicates are drawn from the ideal bootstrap distribution, which is the same as
     resampling the lots and far quicker.
     """
-    n_runs = whole("n_runs", n_runs, 2, 10**6)
+    n_runs = whole("The number of runs", n_runs, 2, 10**6)
     settings = list(
         product([between("delta", d) for d in delta], [between("pdb", p, 0, 100) for p in pdb])
     )

@@ -14,7 +14,7 @@ from corrlib._sample.sample import Sample
 
 MOST_ENUMERATED = 2_000_000  # 12 distinct pairs have 1,352,078 resamples
 MOST_CASES_UNTIED = 100
-TIE_BREAKS = 1_000_000  # shared among the resamples in proportion to their probability
+TIE_BREAKS = 400_000  # shared among the resamples in proportion to their probability
 
 
 @dataclass(frozen=True)

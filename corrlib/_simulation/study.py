@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from corrlib._coefficients.statistic import as_statistic
-from corrlib._errors import InputError, between, whole
+from corrlib._errors import InputError, between, some, whole
 from corrlib._inference.intervals import check_resamples
 from corrlib._inference.results import Result, percent, plain
 from corrlib._resampling.parallel import each, with_progress
@@ -137,11 +137,9 @@ def _settings(
     method: str, intervals: list[str], level: float, n_samples: int, n_resamples: int,
     m: int | None, top: str, rng: Seed,
 ) -> Settings:  # fmt: skip
-    if not intervals:
-        raise InputError("intervals must name at least one interval.")
     return Settings(
         method,
-        tuple(intervals),
+        tuple(some("intervals", intervals)),
         between("confidence_level", level),
         whole("n_samples", n_samples, 1, 10**8),
         check_resamples(n_resamples),

@@ -44,6 +44,19 @@ def test_the_quick_runs_are_distributed_as_real_ones():
         assert stats.ks_2samp(quick[field], [getattr(run, field) for run in real]).pvalue > 0.001
 
 
+def test_the_study_of_tests_agrees_with_the_library():
+    x, y = np.exp(np.random.default_rng(1).normal(size=(2, 15))) + [[0], [100]]
+    found = grades.pearson_p_values(
+        np.tile(x, (200, 1)), np.tile(y, (200, 1)), np.random.default_rng(2)
+    )
+    for test, pvalues in found.items():
+        null = test if test == "permutation" else f"{test}_bootstrap"
+        result = corrlib.significance(
+            x, y, "pearson", null=null, alternative="greater", n_resamples=80_000, rng=1
+        )
+        assert (400 * pvalues.mean() - 1) / 399 == pytest.approx(result.pvalue, abs=0.01)
+
+
 def test_a_wrong_coefficient_is_caught(monkeypatch):
     """Blest's observed value equals Spearman's here, so only the bootstrap can tell them apart."""
     assert tuna_headlines(["spearman"])["spearman"] == REPRODUCED
