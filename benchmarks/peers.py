@@ -27,7 +27,8 @@ def on_ranks(formula):
     """Vectorised, with ties broken by position: less work than corrlib's averaging."""
 
     def statistic(x, y, axis=-1):
-        y = np.take_along_axis(y, np.argsort(x, kind="stable"), -1)
+        order = np.broadcast_to(np.argsort(x, kind="stable"), y.shape)
+        y = np.take_along_axis(y, order, -1)
         q = np.argsort(np.argsort(y, kind="stable")) + 1
         return formula(np.arange(1, q.shape[-1] + 1), q, q.shape[-1])
 
@@ -78,6 +79,11 @@ def scipy_bootstrap(x, y, method, interval="BCa", n_resamples=B):
     )  # fmt: skip
     cases = [500_000] if len(x) > 1000 else [50_000, 2_000_000]
     return [partial(call, batch=total // len(x)) for total in cases]
+
+
+def scipy_kurtosis(replicates):
+    """The three-step method's second bootstrap."""
+    return stats.bootstrap((replicates,), stats.kurtosis, n_resamples=500, batch=50, method="basic")
 
 
 def scipy_permutation(x, y, method):

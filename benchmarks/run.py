@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 from time import perf_counter
@@ -29,7 +30,7 @@ def threads(count):
     os.environ["CORRLIB_THREADS"] = str(count or "")
 
 
-def timed(*calls, budget=1.0):
+def timed(*calls, budget=3.0):
     """The fastest call's median time, and its result. A call under a second is warmed up first."""
     best = []
     for call in calls:
@@ -42,9 +43,9 @@ def timed(*calls, budget=1.0):
     return min(best, key=lambda found: found[0])
 
 
-def ours(call):
+def ours(call, budget=0.3):
     call()  # compiles
-    return timed(call)
+    return timed(call, budget=budget)
 
 
 def agree(result, limits):
@@ -86,7 +87,7 @@ def targets():
         "Kendall, continuous, n = 1,000": (*smooth(1000), "kendall"),
     }
     for name, (x, y, method) in work.items():
-        seconds, result = ours(bca(x, y, method))
+        seconds, result = ours(bca(x, y, method), budget=3)
         floor, _ = ours(
             partial(draws_alone, prepare(x, y, method, None, None, None, "low")[0].counts)
         )
@@ -108,7 +109,8 @@ def study():
     design, rng, scipy, floor = simulated(), np.random.default_rng(1), 0, 0
     for table, n in design.values():
         x, y = cases(table, n, rng)
-        scipy += 1000 * timed(*peers.scipy_bootstrap(x, y, "spearman"), budget=0)[0]
+        with warnings.catch_warnings(action="ignore"):  # SciPy does not redraw constant resamples
+            scipy += 1000 * timed(*peers.scipy_bootstrap(x, y, "spearman"), budget=0)[0]
         weights = np.bincount(x * 5 + y, minlength=table.size).astype(np.int32)
         floor += 1000 * timed(partial(draws_alone, weights), budget=0)[0]
     threads(None)
@@ -132,7 +134,9 @@ def others():
         seconds, result = ours(partial(corrlib.standard_error, x, y, method, pdb=3, rng=1))
         calls = peers.scipy_bootstrap(x, y, method, "percentile", result.n_resamples)
         scipy, found = timed(*calls, budget=0)
-        row["three-step"] = scipy / seconds  # SciPy is told B, and skips the kurtosis
+        first = found.bootstrap_distribution[: result.b0]
+        scipy += timed(partial(peers.scipy_kurtosis, first), budget=0)[0]
+        row["three-step"] = scipy / seconds
         if not abs(found.standard_error / result.se - 1) < 0.09:
             sys.exit(f"The answers disagree: {result} against {found.standard_error}")
 
@@ -180,17 +184,27 @@ def growth():
             yield f"{method}, n = {n:,}, B = {b:,}", {"seconds": seconds, "peak MB": megabytes}
 
 
+START = """
+import time
+start = time.perf_counter()
+import corrlib
+corrlib.confidence_interval(range(30), [i * 7 % 11 for i in range(30)], interval="{}")
+print(time.perf_counter() - start)
+"""
+
+
 def everyday():
     """Start-up and a survey's matrix, all cores"""
     threads(None)
-    code = (
-        "import corrlib; corrlib.confidence_interval(range(30), [i * 7 % 11 for i in range(30)]{})"
-    )
-    for name, option in {"auto": "", "bca": ", interval='bca'"}.items():
+    for interval in ("auto", "bca"):
         with tempfile.TemporaryDirectory() as cache:
-            times = [fresh(code.format(option), NUMBA_CACHE_DIR=cache)[0] for _ in range(4)]
-        yield f"import and first {name} interval, cold", {"seconds": times[0]}
-        yield f"import and first {name} interval, warm", {"seconds": np.median(times[1:])}
+            cold, *warm = (fresh(START.format(interval), NUMBA_CACHE_DIR=cache) for _ in range(6))
+        for name, runs in {"cold": [cold], "warm": warm}.items():
+            whole, inside = np.median(np.array(runs, float), axis=0)
+            yield (
+                f"import and first {interval} interval, {name}",
+                {"seconds": inside, "with Python's start and exit": whole},
+            )
     rng = np.random.default_rng(1)
     items = np.digitize(rng.normal(size=(2800, 1)) + rng.normal(size=(2800, 25)), [-2, -1, 0, 1, 2])
     seconds, table = ours(partial(corrlib.correlation_matrix, items))

@@ -63,7 +63,7 @@ def _about_the_sample(e: Evidence, interval: str, level: float) -> Iterator[str]
     method, n = e.statistic.method, e.n
     if n < FEWEST_MEASURED:
         yield f"With under {FEWEST_MEASURED} pairs, the interval's level is only approximate."
-    elif n - max(totals.max() for totals in e.margins) < 5:
+    elif n - max(totals.max() for totals in e.sample.margins) < 5:
         yield "Under five cases lie outside a variable's commonest value, so the interval is rough."
     elif method in KNOWN_ERRORS:
         usual = interval == choose("auto", e.statistic, n, len(e.counts))

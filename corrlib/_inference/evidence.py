@@ -69,12 +69,7 @@ class Evidence:
     @once
     def replicates(self) -> np.ndarray:
         """The bootstrap replicates, [sample, replicate], ascending."""
-        values = np.empty((len(self.estimates), self.n_resamples))
-        for i, weights in enumerate(np.ascontiguousarray(self.counts.T)):
-            stream = self.stream.child(self.first + i)
-            values[i], redrawn = bootstrap(
-                self.sample, self.statistic, self.n_resamples, stream, weights
-            )
-            self.n_redrawn += redrawn
+        streams = [self.stream.child(self.first + i) for i in range(len(self.estimates))]
+        values, self.n_redrawn = bootstrap(self.stack, self.statistic, self.n_resamples, streams)
         values.sort(axis=1)
         return values

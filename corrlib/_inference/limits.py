@@ -83,8 +83,10 @@ def bca_constants(e: Evidence) -> tuple[np.ndarray, np.ndarray]:
     """The median bias z0 and the acceleration a: Ruscio's equations 12 and 13."""
     squares, cubes = e.jackknife_sums
     acceleration = -cubes / (6 * np.where(squares > 0, squares, 1) ** 1.5)
-    below = np.array(list(map(np.searchsorted, e.replicates, e.estimates - TOLERANCE)))
-    return ndtri(np.clip(below, 0.5, e.n_resamples - 0.5) / e.n_resamples), acceleration
+    below = np.array([*map(np.ndarray.searchsorted, e.replicates, e.estimates - TOLERANCE)])
+    return ndtri(
+        np.minimum(np.maximum(below, 0.5), e.n_resamples - 0.5) / e.n_resamples
+    ), acceleration
 
 
 def bca(e: Evidence, level: float) -> Limits:
@@ -96,11 +98,11 @@ def bca(e: Evidence, level: float) -> Limits:
 def _order_statistics(e: Evidence, lower: np.ndarray | float, upper: np.ndarray | float) -> Limits:
     """The replicates at positions B * share, counted from 1 and rounded outward."""
     size, sample = e.n_resamples, np.arange(len(e.estimates))
-    low, high = (
-        within_range(e.replicates[sample, np.clip(position, 1, size).astype(int) - 1])
-        for position in (np.floor(size * lower + 1e-9), np.ceil(size * upper - 1e-9))
+    first = np.maximum(np.floor(size * lower + 1e-9), 1).astype(int)
+    last = np.maximum(np.ceil(size * upper - 1e-9), 1).astype(int)
+    return within_range(e.replicates[sample, first - 1]), within_range(
+        e.replicates[sample, last - 1]
     )
-    return low, high
 
 
 def unseen_share(e: Evidence, level: float) -> Limits:

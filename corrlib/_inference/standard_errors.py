@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from corrlib._coefficients.statistic import TOLERANCE, prepare
+from corrlib._coefficients.statistic import TOLERANCE, prepare, stacked
 from corrlib._errors import InputError, between
 from corrlib._inference.results import IdealStandardError, StandardError, described
 from corrlib._jit import compiled
@@ -52,7 +52,7 @@ def standard_error(
     redrawn = []
 
     def draw(count: int, stream: Stream) -> Tally:
-        values, undefined = bootstrap(sample, statistic, count, stream)
+        values, undefined = bootstrap(stacked(sample), statistic, count, [stream])
         redrawn.append(undefined)
         return np.unique(values.round(14), return_counts=True)
 

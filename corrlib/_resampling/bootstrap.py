@@ -1,17 +1,16 @@
 """The bootstrap: a resample is another vector of counts over the sample's cells."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from corrlib._coefficients.statistic import Statistic, stacked, undefined
+from corrlib._coefficients.statistic import Statistic, undefined
 from corrlib._coefficients.table import Stack
 from corrlib._errors import InputError
 from corrlib._resampling.multinomial import Multinomial
 from corrlib._resampling.parallel import each
 from corrlib._resampling.shuffles import break_ties
 from corrlib._resampling.streams import Stream
-from corrlib._sample.sample import Sample
 
 MOST_RESAMPLES = 100_000_000
 PIECE = 2**18  # cells in one piece of work: a millisecond or a few, and a megabyte of counts
@@ -40,9 +39,14 @@ def in_pieces(
     return np.concatenate(pieces)
 
 
-def defined(draw: Replicates, count: int) -> tuple[np.ndarray, int]:
-    """The first `count` values that are not NaN, and how many were passed over to get them."""
-    values = draw(0, count)
+def defined(
+    draw: Replicates, count: int, begun: np.ndarray | None = None
+) -> tuple[np.ndarray, int]:
+    """The first `count` values that are not NaN, and how many were passed over to get them.
+
+    `begun` holds the first values, if they are already drawn.
+    """
+    values = draw(0, count) if begun is None else begun
     while True:
         missing = np.isnan(values)
         if not missing[:count].any():
@@ -65,24 +69,30 @@ def evaluate(statistic: Statistic, stack: Stack, stream: Stream, first: int) -> 
 
 
 def bootstrap(
-    sample: Sample,
-    statistic: Statistic,
-    count: int,
-    stream: Stream,
-    weights: np.ndarray | None = None,
+    stack: Stack, statistic: Statistic, count: int, streams: Sequence[Stream]
 ) -> tuple[np.ndarray, int]:
-    """`count` bootstrap replicates, and the number of undefined resamples that were redrawn.
-
-    `weights` stands in for the sample's counts, when a simulation has drawn others.
-    """
-    weights = sample.counts if weights is None else weights
-    n = int(weights.sum())
-    multinomial = Multinomial(weights, n)
-    cost = max(n, len(weights)) if statistic.random_ties else len(weights)
+    """`count` replicates for each lane of a one-layer stack, as [lane, replicate], each from its
+    own stream; and the number of undefined resamples that were redrawn."""
+    x, y, (counts,), x_values, y_values = stack
+    n = int(counts[:, 0].sum())
+    cost = max(n, len(counts)) if statistic.random_ties else len(counts)
     lanes = lanes_for(cost)
 
-    def replicates(first: int, count: int) -> np.ndarray:
-        counts = multinomial.draw(stream, first, -(-count // lanes), lanes)
-        return evaluate(statistic, stacked(sample, counts), stream, first)
+    def source(weights: np.ndarray, stream: Stream) -> Replicates:
+        multinomial = Multinomial(weights, n)
 
-    return defined(lambda first, count: in_pieces(replicates, first, count, cost, lanes), count)
+        def replicates(first: int, count: int) -> np.ndarray:
+            drawn = multinomial.draw(stream, first, -(-count // lanes), lanes)
+            return evaluate(statistic, Stack(x, y, drawn, x_values, y_values), stream, first)
+
+        return lambda first, count: in_pieces(replicates, first, count, cost, lanes)
+
+    # Three short loops keep the interpreter in cache, where one long one would not.
+    sources = list(map(source, np.ascontiguousarray(counts.T), streams))
+    values, redrawn = np.empty((len(sources), count)), 0
+    for row, draw in zip(values, sources, strict=True):
+        row[:] = draw(0, count)[:count]
+    for i in np.flatnonzero(np.isnan(values).any(axis=1)):
+        values[i], passed_over = defined(sources[i], count, values[i])
+        redrawn += passed_over
+    return values, redrawn

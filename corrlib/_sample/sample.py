@@ -3,6 +3,7 @@
 import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import frexp
 from typing import Any
 
 import numpy as np
@@ -175,17 +176,16 @@ def _distinct(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     distinct = ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
     if len(distinct) > 1000:
         return np.unique(values, return_inverse=True)
-    return distinct, np.searchsorted(distinct, values)
+    return distinct, distinct.searchsorted(values)
 
 
 def tame(values: np.ndarray) -> np.ndarray:
     """Ascending values, shifted and scaled so that their powers cannot overflow."""
     middle = len(values) // 2
     if values.dtype.kind != "f":  # subtract first: floats cannot tell large integers apart
-        gaps = np.diff(values.astype(np.uint64)).astype(float)
-        values = np.concatenate(([0.0], np.cumsum(gaps)))
-    exponent = np.frexp(max(abs(values[0]), abs(values[-1])))[1]
-    scaled = np.ldexp(values.astype(float), -exponent)
+        values = (values.astype(np.uint64) - values[:1].astype(np.uint64)).astype(float)
+    exponent = frexp(max(abs(values[0]), abs(values[-1])))[1]
+    scaled = np.ldexp(values, -exponent, dtype=float)
     return scaled - scaled[middle]
 
 
