@@ -11,18 +11,21 @@ from nbformat import NotebookNode
 from corrlib._errors import InputError
 from corrlib._presentation.claims import totals_html
 from corrlib._workbook import catalogue, parameters, report
-from corrlib._workbook.run import execute
+from corrlib._workbook.run import executing
 
 
 def reproduce(names: Sequence[str], out: Path, settings: Sequence[str] = ()) -> None:
-    """Run the named notebooks in turn, publishing each as it finishes."""
+    """Run the named notebooks, and publish each in turn."""
     paths = catalogue.select(names)
     notebooks = [catalogue.read(path) for path in paths]
     values = parameters.assign(settings, notebooks)
     prepare(out, paths)
-    for number, (path, notebook, given) in enumerate(zip(paths, notebooks, values, strict=True), 1):
-        print(f"Running {path.stem} ({number} of {len(paths)})", file=sys.stderr)
-        publish(execute(notebook, path.stem, given), path, out)
+    stems = [path.stem for path in paths]
+    print(f"Running {', '.join(stems)}", file=sys.stderr)
+    with executing(list(zip(notebooks, stems, values, strict=True))) as executed:
+        for number, (path, notebook) in enumerate(zip(paths, executed, strict=True), 1):
+            publish(notebook, path, out)
+            print(f"Finished {path.stem} ({number} of {len(paths)})", file=sys.stderr)
     print(f"Open {out / 'index.html'}")
 
 

@@ -2,8 +2,11 @@
 
 import logging
 import sys
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, ClassVar
+from weakref import WeakSet
 
 import papermill
 from jupyter_client.kernelspec import KernelSpecManager
@@ -17,13 +20,38 @@ from corrlib._workbook import RunError
 from corrlib._workbook.catalogue import tagged
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+AT_ONCE = 3  # notebooks; while one compiles or draws, the others keep the cores busy
 
 
 class _OwnKernel(AsyncKernelManager):
     """With no folders of kernels to search, "python3" means the running interpreter."""
 
+    started: ClassVar[WeakSet["_OwnKernel"]] = WeakSet()
+
     def __init__(self, **options: Any) -> None:
         super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+        self.started.add(self)
+
+
+@contextmanager
+def executing(
+    jobs: Sequence[tuple[NotebookNode, str, Mapping[str, Any]]],
+) -> Iterator[Iterator[NotebookNode]]:
+    """Execute several notebooks side by side, and give them in order. Leaving stops the rest."""
+    if len(jobs) == 1:
+        yield (execute(*job) for job in jobs)
+        return
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        runs = [pool.submit(execute, *job) for job in jobs]
+        try:
+            yield (run.result() for run in runs)
+        finally:
+            running = [run for run in runs if not run.cancel()]
+            while wait(running, timeout=0.2).not_done:
+                for kernel in list(_OwnKernel.started):
+                    process = getattr(kernel.provisioner, "process", None)
+                    if process:
+                        process.kill()
 
 
 def execute(notebook: NotebookNode, name: str, values: Mapping[str, Any]) -> NotebookNode:

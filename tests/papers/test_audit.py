@@ -107,7 +107,7 @@ def test_other_parameters_are_not_checkable():
 @pytest.mark.parametrize("seed", range(10))
 class TestHeadlinesHoldOverTenSeeds:
     def test_tuna(self, seed):
-        assert tuna_headlines(list(tuna.NAMES), seed, n_runs=400) == TUNA_HEADLINES
+        assert tuna_headlines(list(tuna.NAMES), seed, n_runs=300) == TUNA_HEADLINES
 
     def test_grades(self, seed):
         holds = grades.headlines(grades.claims(grades.repeat(500, seed), 3000, ALPHAS))

@@ -100,15 +100,17 @@ def test_a_failed_run_leaves_earlier_reports_whole(root, out, capsys, source, st
     error = capsys.readouterr().err
     assert message in error
     if "InputError" in source:
-        assert error == f"Running tuna (1 of 1)\n{message}"
+        assert error == f"Running tuna\n{message}"
     assert tiny.contents(out) == before
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_an_interrupted_run_leaves_earlier_reports_whole_and_no_kernel(root, out, tmp_path):
+@pytest.mark.parametrize("names", [["tuna"], ["tuna", "grades"]])
+def test_an_interrupted_run_leaves_earlier_reports_whole_and_no_kernel(root, out, tmp_path, names):
     before, started = tiny.contents(out), tmp_path / "started"
     cell = tiny.code(f"import time; open({str(started)!r}, 'w').close(); time.sleep(120)")
-    tiny.save(root, "papers/tuna", tiny.notebook("Tuna", SEED, cell))
+    for name in names:
+        tiny.save(root, f"papers/{name}", tiny.notebook(name, SEED, cell))
     script = (
         "import pathlib, signal, sys; from corrlib import _bundle, _cli; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); "
@@ -118,12 +120,12 @@ def test_an_interrupted_run_leaves_earlier_reports_whole_and_no_kernel(root, out
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while not started.exists() and process.poll() is None:
             time.sleep(0.05)
-        (kernel,) = psutil.Process(process.pid).children()
+        kernels = psutil.Process(process.pid).children()
         process.send_signal(signal.SIGINT)
         error = process.communicate()[1]
     assert process.returncode == 130
-    assert error.splitlines() == ["Running tuna (1 of 1)", "corrlib: Interrupted."]
-    assert not kernel.is_running()
+    assert error.splitlines() == [f"Running {', '.join(names)}", "corrlib: Interrupted."]
+    assert kernels and not any(kernel.is_running() for kernel in kernels)
     assert tiny.contents(out) == before
 
 
