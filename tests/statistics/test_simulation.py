@@ -79,7 +79,15 @@ def test_a_cell_does_not_depend_on_its_study_or_the_threads(expected, monkeypatc
     assert (alone.coverage, alone.mean_width) == tuple(expected.loc[2, ["coverage", "mean_width"]])
 
 
-def test_ctrl_c_stops_a_study_and_a_checkpoint_resumes_it(expected, tmp_path, monkeypatch):
+@pytest.fixture
+def ctrl_c():
+    """A shell starts its background jobs deaf to Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_a_study_and_a_checkpoint_resumes_it(expected, tmp_path, monkeypatch, ctrl_c):
     calls, simulate = [], study.simulate
 
     def interrupted(unit):
