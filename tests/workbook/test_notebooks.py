@@ -10,6 +10,7 @@ import pytest
 import tiny
 
 from corrlib import _bundle
+from corrlib._presentation.verdicts import VERDICTS
 from corrlib._workbook import catalogue, parameters, report
 
 COMMITTED = _bundle.files("notebooks", "**/*.ipynb")
@@ -61,3 +62,11 @@ def test_nbval_fails_a_changed_number_and_a_changed_plot_and_nothing_else(built,
     assert failed == [("changed", "3"), ("changed", "4")], result
     assert "mismatch 'text/html'" in result and "mismatch 'text/plain'" in result
     assert "2 failed, 16 passed" in result
+
+
+def test_the_readme_carries_the_committed_totals():
+    readme = (tiny.CHECKOUT / "README.md").read_text(encoding="utf-8")
+    for path in catalogue.section("papers"):
+        totals = report.audit(catalogue.read(path))["totals"]
+        row = " | ".join(str(totals[verdict]) for verdict in VERDICTS)
+        assert f"(reports/{path.stem}.html) | {row} |" in readme
