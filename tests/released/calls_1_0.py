@@ -1,14 +1,16 @@
-"""What corrlib 1.0.0 (d6ae222) gave. Run with that release installed, this wrote `outputs/`."""
+"""What corrlib 1.0.0 (d6ae222) gave. Run with that release installed, this wrote `1.0/`."""
 
 import json
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 
 import corrlib
-from corrlib._cli import main
 
-OUTPUTS = Path(__file__).with_name("outputs")
+OUTPUTS = Path(__file__).with_name("1.0")
 STUDY = {
     "cells": {n: ([[12, 5, 1], [4, 9, 3], [1, 4, 8]], n) for n in (20, 50)},
     "intervals": ["auto", "bca"],
@@ -36,8 +38,26 @@ def named_values():
     return values
 
 
+def results():
+    """One result of each type."""
+    i = np.arange(12)
+    x, y = i // 2, (i + i * i % 7) // 2
+    named = {"interval": "bca", "n_resamples": 200, "rng": 1}
+    return [
+        corrlib.correlate(x, y, null="permutation", **named),
+        corrlib.confidence_interval(x, y, "blest", top="high", **named),
+        corrlib.significance(x, y, n_resamples=200, rng=1),
+        corrlib.standard_error(x, y, pdb=20, rng=1),
+        corrlib.ideal_standard_error(x[3:8], y[3:8]),
+        corrlib.compare(x, y, x, i % 5, paired=True, **named),
+        corrlib.coverage([[4, 1], [1, 4]], 20, n_samples=20, **named),
+    ]
+
+
 if __name__ == "__main__":
     study = corrlib.coverage_study(**STUDY, checkpoint=OUTPUTS / "checkpoint")
     study.to_csv(OUTPUTS / "study.csv", index=False)
     (OUTPUTS / "values.json").write_text(json.dumps(named_values(), indent=1))
-    main(["analyze", "data/tuna.csv", "--csv", str(OUTPUTS / "analyze.csv")])
+    (OUTPUTS / "results.pickle").write_bytes(pickle.dumps(results()))
+    command = ["analyze", "data/tuna.csv", "--csv", OUTPUTS / "analyze.csv"]
+    subprocess.run([sys.executable, "-m", "corrlib", *command], check=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
-from record import OUTPUTS, STUDY, named_values
+from calls_1_0 import OUTPUTS, STUDY, named_values
 
 import corrlib
 from corrlib._cli import main
@@ -48,7 +48,7 @@ def test_a_large_table_keeps_its_draws_under_any_numpy(null, pvalue, total):
 
 @pytest.mark.parametrize("name", SMALL)
 def test_a_notebook_that_was_handed_out_still_runs(name):
-    text = (Path(__file__).parent / f"notebooks/{name}.json").read_text("utf-8")
+    text = (OUTPUTS / f"notebooks/{name}.json").read_text("utf-8")
     executed = execute(nbformat.reads(text, as_version=4), name, SMALL[name])
     assert "corrlib " + corrlib.__version__ in str([c.get("outputs") for c in executed.cells])
 
