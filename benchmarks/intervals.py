@@ -12,11 +12,11 @@ from ruscio import MARGINS, simulated, stand_ins
 from surveys import AMOUNTS, CONSULTED, HELD_OUT, cells_from, development, survey
 
 import corrlib
-from corrlib._coefficients.catalogue import COEFFICIENTS, supporting
-from corrlib._coefficients.statistic import prepare
-from corrlib._inference.evidence import Evidence
-from corrlib._inference.limits import limits
-from corrlib._resampling.streams import as_stream
+from corrlib._stats.coefficients.catalogue import COEFFICIENTS, supporting
+from corrlib._stats.coefficients.statistic import prepare
+from corrlib._stats.inference.evidence import Evidence
+from corrlib._stats.inference.limits import limits
+from corrlib._stats.resampling.streams import as_stream
 
 SEED, SAMPLES = 2026, 10_000
 SCORED = supporting("intervals", "score")

@@ -21,11 +21,11 @@ from ruscio import simulated
 from scipy import stats
 
 import corrlib
-from corrlib._coefficients.statistic import prepare
-from corrlib._jit import loop
-from corrlib._resampling.bootstrap import PIECE, lanes_for
-from corrlib._resampling.multinomial import Multinomial
-from corrlib._resampling.streams import Stream
+from corrlib._stats.coefficients.statistic import prepare
+from corrlib._stats.jit import loop
+from corrlib._stats.resampling.bootstrap import PIECE, lanes_for
+from corrlib._stats.resampling.multinomial import Multinomial
+from corrlib._stats.resampling.streams import Stream
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
@@ -166,7 +166,7 @@ def fresh(code):
 
 GROWTH = """
 import resource, sys, time, numpy as np, corrlib
-from corrlib._jit import loop
+from corrlib._stats.jit import loop
 loop.LOADING_SECONDS = loop.COMPILING_SECONDS = 0
 x, y = np.random.default_rng(1).normal(size=(2, {n}))
 corrlib.{function}(x[:50], y[:50], "{method}", **{options})

@@ -7,21 +7,22 @@ The public API is the names in `__all__`, and those of `corrlib.notebook`, `corr
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from corrlib._errors import InputError
+from corrlib import _compat
+from corrlib._base.errors import InputError
 
 if _TYPE_CHECKING:
-    from corrlib._files.table import read_table
-    from corrlib._inference.compare import compare
-    from corrlib._inference.correlate import coefficient, correlate
-    from corrlib._inference.intervals import confidence_interval
-    from corrlib._inference.matrix import correlation_matrix
-    from corrlib._inference.significance import significance
-    from corrlib._inference.square import square_matrix
-    from corrlib._inference.standard_errors import ideal_standard_error, standard_error
-    from corrlib._presentation.heat_map import heat_map
-    from corrlib._presentation.journal import journal_table
-    from corrlib._simulation.populations import ordinal_population
-    from corrlib._simulation.study import coverage, coverage_study
+    from corrlib._io.table import read_table
+    from corrlib._report.heat_map import heat_map
+    from corrlib._report.journal import journal_table
+    from corrlib._stats.compare import compare
+    from corrlib._stats.correlate import coefficient, correlate
+    from corrlib._stats.inference.intervals import confidence_interval
+    from corrlib._stats.inference.significance import significance
+    from corrlib._stats.matrix import correlation_matrix
+    from corrlib._stats.simulation.populations import ordinal_population
+    from corrlib._stats.simulation.study import coverage, coverage_study
+    from corrlib._stats.square import square_matrix
+    from corrlib._stats.standard_errors import ideal_standard_error, standard_error
 
 __version__ = "1.1.0"
 __all__ = [
@@ -45,22 +46,24 @@ __all__ = [
 
 # Each name is imported on first use, so an interval never waits for pandas or matplotlib.
 _HOMES = {
-    "coefficient": "_inference.correlate",
-    "compare": "_inference.compare",
-    "confidence_interval": "_inference.intervals",
-    "correlate": "_inference.correlate",
-    "correlation_matrix": "_inference.matrix",
-    "coverage": "_simulation.study",
-    "coverage_study": "_simulation.study",
-    "heat_map": "_presentation.heat_map",
-    "ideal_standard_error": "_inference.standard_errors",
-    "journal_table": "_presentation.journal",
-    "ordinal_population": "_simulation.populations",
-    "read_table": "_files.table",
-    "significance": "_inference.significance",
-    "square_matrix": "_inference.square",
-    "standard_error": "_inference.standard_errors",
+    "coefficient": "_stats.correlate",
+    "compare": "_stats.compare",
+    "confidence_interval": "_stats.inference.intervals",
+    "correlate": "_stats.correlate",
+    "correlation_matrix": "_stats.matrix",
+    "coverage": "_stats.simulation.study",
+    "coverage_study": "_stats.simulation.study",
+    "heat_map": "_report.heat_map",
+    "ideal_standard_error": "_stats.standard_errors",
+    "journal_table": "_report.journal",
+    "ordinal_population": "_stats.simulation.populations",
+    "read_table": "_io.table",
+    "significance": "_stats.inference.significance",
+    "square_matrix": "_stats.square",
+    "standard_error": "_stats.standard_errors",
 }
+
+_compat.serve_old_paths()
 
 
 def __getattr__(name: str) -> object:

@@ -2,6 +2,6 @@
 
 import sys
 
-from corrlib._cli import main
+from corrlib._workbook.cli import main
 
 sys.exit(main())

@@ -3,8 +3,8 @@
 They are public so that a copy of that notebook can be edited, and keeps running.
 """
 
-from corrlib._files.selection import select
-from corrlib._presentation.findings import (
+from corrlib._io.selection import select
+from corrlib._report.findings import (
     bullets,
     cautions,
     clearest,
@@ -12,11 +12,11 @@ from corrlib._presentation.findings import (
     headline,
     strongest,
 )
-from corrlib._presentation.forest import show_forest
-from corrlib._presentation.handover import hand_over
-from corrlib._presentation.methods import methods
-from corrlib._presentation.pair_figures import show_bootstrap, show_pair
-from corrlib._presentation.variables import reading_notes, variables
+from corrlib._report.forest import show_forest
+from corrlib._report.handover import hand_over
+from corrlib._report.methods import methods
+from corrlib._report.pair_figures import show_bootstrap, show_pair
+from corrlib._report.variables import reading_notes, variables
 
 __all__ = [
     "bullets",

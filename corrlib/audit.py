@@ -18,12 +18,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from corrlib._errors import InputError, choice
-from corrlib._presentation import tables
-from corrlib._presentation.audit_picture import picture
-from corrlib._presentation.claims import COLUMNS, Conclusion, scorecard
-from corrlib._presentation.strength import strengths
-from corrlib._presentation.verdicts import (
+from corrlib._base.errors import InputError, check_choice
+from corrlib._report import tables
+from corrlib._report.audit_picture import picture
+from corrlib._report.claims import COLUMNS, Conclusion, scorecard
+from corrlib._report.strength import strengths
+from corrlib._report.verdicts import (
     CONVENTION,
     JOINT,
     NOT_CHECKABLE,
@@ -125,7 +125,7 @@ def judge(printed: pd.DataFrame, ours: Mapping[str, Any] | Callable[[Any], Any])
     printed = _checked(printed)
     if isinstance(ours, Mapping):
         for item in ours:
-            choice("item", str(item), map(str, printed["item"]))
+            check_choice("item", str(item), map(str, printed["item"]))
     absent = NotCheckable("No value was computed for it.")
     claims = [
         _claim(row, ours.get(row.item, absent) if isinstance(ours, Mapping) else ours(row))
@@ -214,7 +214,7 @@ def beside(
     Pass both to `corrlib.notebook.table`. The claims' columns named in `rows` hold the labels of
     our rows, and the one named `column` holds those of our columns.
     """
-    keys = [choice("column", name, claims.columns) for name in (*rows, column)]
+    keys = [check_choice("column", name, claims.columns) for name in (*rows, column)]
     if claims.duplicated(keys).any():
         raise InputError(f"More than one claim has the same {' and '.join(keys)}.")
     printed, verdicts = (

@@ -16,12 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from corrlib import _bundle, _whereabouts
-from corrlib._errors import choice
-from corrlib._files.dataset import read_dataset
-from corrlib._presentation.figures import figure, use_style
-from corrlib._presentation.prose import escape, say
-from corrlib._presentation.tables import table
+from corrlib._base.errors import check_choice
+from corrlib._io.dataset import read_dataset
+from corrlib._report.figures import figure, use_style
+from corrlib._report.prose import escape, say
+from corrlib._report.tables import table
+from corrlib._workbook import bundle, whereabouts
 
 __all__ = [
     "check",
@@ -53,11 +53,11 @@ def data_path(name: str) -> Path:
     """The file of a data set, from the notebook's workbook or else the installed one."""
     paths = {
         path.relative_to(root / "data").with_suffix("").as_posix(): path
-        for root in reversed(_whereabouts.workbooks())
-        for path in _bundle.files(root / "data")
+        for root in reversed(whereabouts.workbooks())
+        for path in bundle.files(root / "data")
         if path.suffix.lower() in (".csv", ".json")
     }
-    return paths[choice("data set", name, paths)]
+    return paths[check_choice("data set", name, paths)]
 
 
 def module(name: str) -> ModuleType:
@@ -68,11 +68,13 @@ def module(name: str) -> ModuleType:
     """
     homes = [
         root / "notebooks" / section
-        for root in _whereabouts.workbooks()
+        for root in whereabouts.workbooks()
         for section in ("papers", "lessons")
     ]
-    folders = list(dict.fromkeys([_whereabouts.notebook_folder(), *homes]))
-    choice("module", name, {path.stem: 0 for f in folders for path in _bundle.files(f, "*.py")})
+    folders = list(dict.fromkeys([whereabouts.notebook_folder(), *homes]))
+    check_choice(
+        "module", name, {path.stem: 0 for f in folders for path in bundle.files(f, "*.py")}
+    )
     sys.path[:] = dict.fromkeys([*map(str, folders), *sys.path])
     # A cached compilation would hide an edit of the same length made within the second.
     writing, sys.dont_write_bytecode = sys.dont_write_bytecode, True

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from corrlib import InputError, audit
-from corrlib._presentation import audit_picture, prose, tables
-from corrlib._presentation import claims as scorecards
+from corrlib._report import audit_picture, prose, tables
+from corrlib._report import claims as scorecards
 from corrlib.audit import CONVENTION, NOT_CHECKABLE, NOT_REPRODUCED, REPRODUCED, Expected
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from corrlib import InputError
-from corrlib._files import grid
-from corrlib._files.table import read_table
-from corrlib._sample.wordings import known_order
+from corrlib._io import grid
+from corrlib._io.table import read_table
+from corrlib._stats.data.wordings import known_order
 
 CLEAN = "âge,score,answer\n31,3.5,Agree\n45,-4.25,Disagree\n27,2.75,Neutral\n52,1.5,Agree\n"
 HEAD, BODY = CLEAN.split("\n", 1)

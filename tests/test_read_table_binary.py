@@ -10,8 +10,8 @@ import pyreadstat
 import pytest
 
 from corrlib import InputError
-from corrlib._files import grid
-from corrlib._files.table import read_table
+from corrlib._io import grid
+from corrlib._io.table import read_table
 
 TABLE = [["x", "y"], [1, 1.234], [2, 980], [3, 2.5]]
 

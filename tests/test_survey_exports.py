@@ -12,9 +12,9 @@ import pytest
 
 import corrlib
 from corrlib import InputError, read_table
-from corrlib._files.codes import suspected_codes
-from corrlib._sample.languages import scales
-from corrlib._sample.wordings import is_non_answer, known_order
+from corrlib._io.codes import suspected_codes
+from corrlib._stats.data.languages import scales
+from corrlib._stats.data.wordings import is_non_answer, known_order
 from corrlib.analysis import select
 
 OPPOSED = "1,5\n2,4\n3,3\n4,2\n5,1\n1,4\n2,5\n3,3\n4,1\n5,2\n"

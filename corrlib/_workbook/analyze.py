@@ -9,10 +9,9 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from corrlib import _bundle
-from corrlib._errors import InputError
-from corrlib._files.table import open_file
-from corrlib._workbook import catalogue, publish, report
+from corrlib._base.errors import InputError
+from corrlib._io.table import open_file
+from corrlib._workbook import bundle, catalogue, publish, report
 from corrlib._workbook.run import execute
 
 TABLE_FORMATS = {".html": "html", ".htm": "html", ".tex": "latex", ".md": "markdown"}
@@ -21,7 +20,7 @@ TABLE_FORMATS = {".html": "html", ".htm": "html", ".tex": "latex", ".md": "markd
 def analyze(file: Path, values: Mapping[str, Any], asked: Mapping[str, Path]) -> list[str]:
     """Write the outputs that were asked for, and return the lines to print."""
     open_file(file).close()  # A file that cannot be read is refused before a kernel starts.
-    template = _bundle.ROOT / catalogue.ANALYZE
+    template = bundle.ROOT / catalogue.ANALYZE
     outputs = {"out": Path(f"{file.stem}-report.html"), **asked}
     if table := asked.get("table"):
         if table.suffix.lower() not in TABLE_FORMATS:

@@ -7,8 +7,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from corrlib import _bundle
-from corrlib._errors import InputError, choice
+from corrlib._base.errors import InputError, check_choice
+from corrlib._workbook import bundle
 
 READING_ORDER = ("tuna", "grades", "ordinal")
 OTHERS = "notebooks"  # the section of a notebook that lies in none of the workbook's own
@@ -17,13 +17,13 @@ ANALYZE = "notebooks/analyze.ipynb"
 
 def workbook() -> Path:
     """The workbook that the current folder lies in, or else the installed one."""
-    return _bundle.workbook_around(Path.cwd()) or _bundle.ROOT
+    return bundle.workbook_around(Path.cwd()) or bundle.ROOT
 
 
 def is_installed(path: Path) -> bool:
     """Whether a file is corrlib's own, and not the user's. In a checkout, the files are both."""
-    mine = _bundle.workbook_around(Path.cwd()) == _bundle.ROOT
-    return path.is_relative_to(_bundle.ROOT / "notebooks") and not mine
+    mine = bundle.workbook_around(Path.cwd()) == bundle.ROOT
+    return path.is_relative_to(bundle.ROOT / "notebooks") and not mine
 
 
 def whence(paths: Sequence[Path]) -> list[str]:
@@ -32,7 +32,7 @@ def whence(paths: Sequence[Path]) -> list[str]:
     def place(path: Path) -> str:
         if is_installed(path):
             return "the installed workbook (`corrlib init` makes a copy that you can edit)"
-        root = _bundle.workbook_around(path.parent)
+        root = bundle.workbook_around(path.parent)
         return f"the workbook in {root}" if root else f"the folder {path.parent}"
 
     return [f"Using {found}" for found in dict.fromkeys(map(place, paths))]
@@ -44,13 +44,13 @@ def position(name: str) -> tuple[int, str]:
 
 
 def section_of(path: Path) -> str:
-    return path.parent.name if path.parent.name in _bundle.SECTIONS else OTHERS
+    return path.parent.name if path.parent.name in bundle.SECTIONS else OTHERS
 
 
 def notebooks_in(folder: Path) -> list[Path]:
     """The notebooks in and below a folder, in the order of the index."""
-    order = [*_bundle.SECTIONS, OTHERS]
-    paths = _bundle.files(folder, "**/*.ipynb")
+    order = [*bundle.SECTIONS, OTHERS]
+    paths = bundle.files(folder, "**/*.ipynb")
     return sorted(paths, key=lambda path: (order.index(section_of(path)), position(path.stem)))
 
 
@@ -62,9 +62,9 @@ def select(names: Sequence[str]) -> list[Path]:
     root = workbook()
     everything = [path for path in notebooks_in(root / "notebooks") if path != root / ANALYZE]
     known: dict[str, list[Path]] = {}
-    for path in [*notebooks_in(root / "notebooks"), *_bundle.files(root, "*.ipynb")]:
+    for path in [*notebooks_in(root / "notebooks"), *bundle.files(root, "*.ipynb")]:
         known.setdefault(path.stem, []).append(path)
-    groups = {name: [p for p in everything if section_of(p) == name] for name in _bundle.SECTIONS}
+    groups = {name: [p for p in everything if section_of(p) == name] for name in bundle.SECTIONS}
     groups["all"] = everything
 
     def meant(name: str) -> list[Path]:
@@ -75,7 +75,7 @@ def select(names: Sequence[str]) -> list[Path]:
             return notebooks_in(path) if path.is_dir() else [path]
         if name not in known and (path.suffix == ".ipynb" or len(Path(name).parts) > 1):
             raise InputError(f"There is no notebook at {name}.")
-        first, *others = known[choice("notebook", name, known | groups)]
+        first, *others = known[check_choice("notebook", name, known | groups)]
         if others:
             raise InputError(f"Both {first} and {others[0]} are named {name}. Give the path.")
         return [first]
@@ -90,7 +90,7 @@ def select(names: Sequence[str]) -> list[Path]:
 
 def _is_own(path: Path, root: Path) -> bool:
     """Whether a notebook is new, or its cells are not those of the installed one."""
-    original = _bundle.ROOT / path.relative_to(root)
+    original = bundle.ROOT / path.relative_to(root)
     if path == original or not original.is_file():
         return path != original
     mine, shipped = (

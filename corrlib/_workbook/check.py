@@ -10,9 +10,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from corrlib import _bundle
-from corrlib._errors import InputError
-from corrlib._workbook import RunError, catalogue, kernel, publish
+from corrlib._base.errors import InputError
+from corrlib._workbook import RunError, bundle, catalogue, kernel, publish
 from corrlib._workbook.run import AT_ONCE, executing
 
 FINDINGS_VARIABLE = "CORRLIB_FINDINGS"  # the file in which `strict.py` lists what changed
@@ -52,7 +51,7 @@ def _nbval(path: Path) -> list[str]:
     with kernel.private_folder() as folder:
         findings = folder / "findings.json"
         variables = {
-            _bundle.NOTEBOOK_VARIABLE: str(path),
+            bundle.NOTEBOOK_VARIABLE: str(path),
             FINDINGS_VARIABLE: str(findings),
             "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
             "PYTEST_ADDOPTS": "",

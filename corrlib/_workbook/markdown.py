@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from math_core import LatexError, LatexToMathML
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-from corrlib._errors import InputError
+from corrlib._base.errors import InputError
 
 IMAGE_SOURCE = re.compile(r"""(<img\b[^>]*?\bsrc=["'])([^"']*)""")
 

@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 from nbformat import NotebookNode
 
-from corrlib._errors import InputError, choice
+from corrlib._base.errors import InputError, check_choice
 from corrlib._workbook.catalogue import tagged
 
 BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -74,7 +74,9 @@ def assign(settings: Sequence[str], notebooks: Sequence[NotebookNode]) -> list[d
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"Write a parameter as NAME=VALUE, not {setting!r}.")
-        texts[choice("parameter", name.strip(), dict.fromkeys(n for t in takes for n in t))] = text
+        texts[
+            check_choice("parameter", name.strip(), dict.fromkeys(n for t in takes for n in t))
+        ] = text
     return [{n: _parse(n, texts[n], valid) for n in valid if n in texts} for valid in takes]
 
 

@@ -9,12 +9,12 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from corrlib._bundle import SECTIONS
-from corrlib._errors import InputError
-from corrlib._presentation.claims import outcomes_html, totals_html
+from corrlib._base.errors import InputError
+from corrlib._base.writing import try_folder, write_together
+from corrlib._report.claims import outcomes_html, totals_html
 from corrlib._workbook import catalogue, parameters, report
+from corrlib._workbook.bundle import SECTIONS
 from corrlib._workbook.run import executing
-from corrlib._writing import try_folder, write_together
 
 PATH_PARAMETERS = ("checkpoint", "file")  # typed from the current folder, used in the notebook's
 

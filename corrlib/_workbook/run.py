@@ -16,9 +16,9 @@ from nbclient.exceptions import DeadKernelError
 from nbconvert.filters import strip_ansi
 from nbformat import NotebookNode, from_dict
 
-from corrlib._bundle import NOTEBOOK_VARIABLE
-from corrlib._errors import InputError
+from corrlib._base.errors import InputError
 from corrlib._workbook import RunError, kernel
+from corrlib._workbook.bundle import NOTEBOOK_VARIABLE
 from corrlib._workbook.catalogue import is_installed, tagged
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}

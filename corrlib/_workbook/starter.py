@@ -5,9 +5,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from corrlib import _bundle
-from corrlib._errors import InputError
-from corrlib._workbook import catalogue, parameters, publish
+from corrlib._base.errors import InputError
+from corrlib._workbook import bundle, catalogue, parameters, publish
 
 SEED = re.compile(r"^(seed *(?::[^=\n]+)?= *)\w+", re.MULTILINE)
 
@@ -16,15 +15,15 @@ def init(
     folder: Path, student: bool = False, source: Path | None = None, seed: int | None = None
 ) -> None:
     """Copy the notebooks, their modules and the data, keeping any file that is already there."""
-    root = _bundle.workbook_around(source) if source and source.is_dir() else None
+    root = bundle.workbook_around(source) if source and source.is_dir() else None
     if source and not root:
         raise InputError(f"{source} is not a workbook, such as `corrlib init` makes.")
     if root == folder.resolve():
         raise InputError(
             f"{folder} is the workbook to copy from. Name another folder for the copy."
         )
-    root = root or _bundle.ROOT
-    paths = [path for part in ("notebooks", "data") for path in _bundle.files(root / part)]
+    root = root or bundle.ROOT
+    paths = [path for part in ("notebooks", "data") for path in bundle.files(root / part)]
     # Everything is read first, so that a damaged notebook leaves no half-made copy.
     contents = _for_a_student(paths, seed) if student else {p: p.read_bytes() for p in paths}
     kept = 0

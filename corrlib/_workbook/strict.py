@@ -20,8 +20,7 @@ import nbval.kernel
 import pytest
 from PIL import Image
 
-from corrlib import _bundle
-from corrlib._workbook import kernel
+from corrlib._workbook import bundle, kernel
 from corrlib._workbook.check import FINDINGS_VARIABLE
 
 # What differs from run to run, and is never a result: an address, a table's id, a process's id.
@@ -39,7 +38,7 @@ def pytest_configure() -> None:
 
 
 def pytest_ignore_collect(collection_path: Path) -> bool:
-    return collection_path.name != Path(os.environ[_bundle.NOTEBOOK_VARIABLE]).name
+    return collection_path.name != Path(os.environ[bundle.NOTEBOOK_VARIABLE]).name
 
 
 def pytest_collection_modifyitems(items: list[Any]) -> None:

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import corrlib
-from corrlib._coefficients.catalogue import DEFINITIONS
-from corrlib._resampling import bootstrap
+from corrlib._stats.coefficients.catalogue import DEFINITIONS
+from corrlib._stats.resampling import bootstrap
 from corrlib.audit import CONVENTION, JOINT, NOT_CHECKABLE, NOT_REPRODUCED, REPRODUCED
 from corrlib.notebook import module
 
@@ -86,7 +86,9 @@ def test_a_wrong_tie_rule_is_caught(monkeypatch):
     assert tuna_headlines(["footrule"])["footrule"] == REPRODUCED
     at_random = bootstrap.break_ties
     monkeypatch.setattr(bootstrap, "break_ties", by_position)
-    monkeypatch.setattr("corrlib._resampling.enumeration.TIE_BREAKS", 0)  # no chance to average
+    monkeypatch.setattr(
+        "corrlib._stats.resampling.enumeration.TIE_BREAKS", 0
+    )  # no chance to average
     assert tuna_headlines(["footrule"])["footrule"] == NOT_REPRODUCED
 
 

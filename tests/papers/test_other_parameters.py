@@ -6,7 +6,7 @@ import pandas as pd
 from bs4 import BeautifulSoup
 from distributed import LocalCluster
 
-from corrlib._cli import main
+from corrlib._workbook.cli import main
 
 
 def reproduce(name, out, **parameters):

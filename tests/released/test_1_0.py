@@ -10,7 +10,7 @@ import pytest
 from calls_1_0 import OUTPUTS, STUDY, named_values
 
 import corrlib
-from corrlib._cli import main
+from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 
 SMALL = {

@@ -15,8 +15,8 @@ import pytest
 from calls_1_1 import ANALYZE, DATA, FAMILIES, OUTPUTS, OWN_STUDY, STUDY
 
 import corrlib
-from corrlib._cli import main
 from corrlib._workbook import parameters
+from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 
 with zipfile.ZipFile(OUTPUTS / "workbook.zip") as archive:

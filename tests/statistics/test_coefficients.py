@@ -7,9 +7,9 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._coefficients.catalogue import COEFFICIENTS
-from corrlib._coefficients.statistic import prepare, stacked
-from corrlib._resampling.jackknife import jackknife
+from corrlib._stats.coefficients.catalogue import COEFFICIENTS
+from corrlib._stats.coefficients.statistic import prepare, stacked
+from corrlib._stats.resampling.jackknife import jackknife
 
 
 def test_every_coefficient_has_a_brute_force_twin():

@@ -9,12 +9,12 @@ from pathlib import Path
 import pytest
 
 import corrlib
-from corrlib._jit import Loop, followed_by, loop
+from corrlib._stats.jit import Loop, followed_by, loop
 
 # A shuffle that is compiled at once, in front of somebody at a terminal.
 SHUFFLE = """
 import sys, numpy
-from corrlib._resampling.shuffles import shuffled
+from corrlib._stats.resampling.shuffles import shuffled
 sys.stderr.isatty = lambda: True
 items = numpy.arange(20, dtype="uint32")
 print(shuffled.machine_code()(items, 1, 0, 1))
@@ -66,7 +66,7 @@ def test_code_is_kept_until_it_is_damaged_or_an_upgrade_changes_a_piece_of_it(pa
 
     for file, content in kept.items():
         file.write_bytes(content)
-    streams = package / "_resampling/streams.py"
+    streams = package / "_stats/resampling/streams.py"
     streams.write_bytes(streams.read_bytes().replace(b"np.uint64(27)", b"np.uint64(26) "))
     upgraded, announced = shuffle(package)
     assert announced and upgraded != first
@@ -76,7 +76,9 @@ def test_an_install_with_nowhere_to_cache_still_works(package):
     """Files stand where the cache folders would go, which stops even the superuser."""
     for module in package.rglob("__init__.py"):
         (module.parent / "__pycache__").touch()
-    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(package / "_cli.py"))
+    nowhere = dict.fromkeys(
+        ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(package / "audit.py")
+    )
     assert shuffle(package, **nowhere)[1]
     assert not list(package.rglob("*.nbi"))
 

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 
 import corrlib
 from corrlib import InputError, coefficient, correlate
-from corrlib._design import jackknife
+from corrlib._stats.designs import jackknife
 
 REFERENCE = json.loads(Path(__file__).with_name("reference-values.json").read_text())
 NAMES = {"cluster": "cluster", "stratum": "strata", "weight": "sampling_weights", "table": "table"}

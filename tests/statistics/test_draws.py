@@ -8,11 +8,11 @@ from definitions import draw
 from scipy import stats
 
 import corrlib
-from corrlib._resampling import nulls
-from corrlib._resampling.multinomial import Multinomial
-from corrlib._resampling.shuffles import shuffled
-from corrlib._resampling.streams import Stream
-from corrlib._sample.sample import as_sample
+from corrlib._stats.data.sample import as_sample
+from corrlib._stats.resampling import nulls
+from corrlib._stats.resampling.multinomial import Multinomial
+from corrlib._stats.resampling.shuffles import shuffled
+from corrlib._stats.resampling.streams import Stream
 
 DRAWS = 200_000
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from corrlib._coefficients.catalogue import COEFFICIENTS
-from corrlib._coefficients.table import INFLUENCE, JACKKNIFE, VALUE, Stack, run
-from corrlib._jit import Loop
-from corrlib._resampling.multinomial import Multinomial
-from corrlib._resampling.shuffles import break_ties, one_case_a_cell, shuffled
-from corrlib._resampling.streams import Stream
+from corrlib._stats.coefficients.catalogue import COEFFICIENTS
+from corrlib._stats.coefficients.table import INFLUENCE, JACKKNIFE, VALUE, Stack, run
+from corrlib._stats.jit import Loop
+from corrlib._stats.resampling.multinomial import Multinomial
+from corrlib._stats.resampling.shuffles import break_ties, one_case_a_cell, shuffled
+from corrlib._stats.resampling.streams import Stream
 
 KINDS = {"kernel": VALUE, "studentized": VALUE, "jackknife": JACKKNIFE, "influence": INFLUENCE}
 KERNELS = [

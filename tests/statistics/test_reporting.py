@@ -13,7 +13,7 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._inference.matrix import adjusted
+from corrlib._stats.matrix import adjusted
 
 
 def test_correlate_agrees_with_its_parts():

@@ -9,10 +9,10 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._coefficients.statistic import prepare, stacked
-from corrlib._inference.evidence import Evidence
-from corrlib._resampling.streams import Stream
-from corrlib._simulation.units import as_population, draw_samples
+from corrlib._stats.coefficients.statistic import prepare, stacked
+from corrlib._stats.inference.evidence import Evidence
+from corrlib._stats.resampling.streams import Stream
+from corrlib._stats.simulation.units import as_population, draw_samples
 
 SCORED = ["pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d"]
 RARE = [[180, 10], [10, 0]]

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._inference import null_distributions, score
+from corrlib._stats.inference import null_distributions, score
 
 
 @pytest.fixture

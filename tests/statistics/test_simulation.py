@@ -11,9 +11,10 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib import InputError, _progress
-from corrlib._simulation import study
-from corrlib._simulation.populations import cut_normal
+from corrlib import InputError
+from corrlib._base import progress
+from corrlib._stats.simulation import study
+from corrlib._stats.simulation.populations import cut_normal
 
 SKEWED = [0.55, 0.20, 0.12, 0.08, 0.05]
 CELLS = {n: (corrlib.ordinal_population(SKEWED, SKEWED, 0.5), n) for n in (25, 60)}
@@ -157,7 +158,7 @@ def test_a_cluster_gives_the_same_bits_though_a_worker_is_killed(expected, tmp_p
 @pytest.mark.parametrize("watched", [True, False])
 def test_progress_is_shown_only_on_a_terminal(watched, monkeypatch, capsys):
     clock = iter(range(100))
-    monkeypatch.setattr(_progress, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(progress, "monotonic", lambda: next(clock))
     monkeypatch.setattr("sys.stderr.isatty", lambda: watched)
-    assert list(_progress.with_progress(range(10), 10, "Simulating")) == list(range(10))
+    assert list(progress.with_progress(range(10), 10, "Simulating")) == list(range(10))
     assert ("Simulating: 50% done" in capsys.readouterr().err) == watched

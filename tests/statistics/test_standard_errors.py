@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._inference.standard_errors import three_steps
-from corrlib._resampling.streams import Stream
+from corrlib._stats.resampling.streams import Stream
+from corrlib._stats.standard_errors import three_steps
 
 
 @pytest.mark.parametrize("method", ["pearson", "spearman", "kendall"])

@@ -1,16 +1,16 @@
 import pytest
 import tiny
 
-from corrlib import _bundle
-from corrlib._cli import main
+from corrlib._workbook import bundle
+from corrlib._workbook.cli import main
 
 
 @pytest.fixture
 def root(tmp_path, monkeypatch):
     """An empty workbook in place of the installed one, seen from a folder that is no workbook."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_bundle, "ROOT", tmp_path / "workbook")
-    return _bundle.ROOT
+    monkeypatch.setattr(bundle, "ROOT", tmp_path / "workbook")
+    return bundle.ROOT
 
 
 @pytest.fixture(scope="session")

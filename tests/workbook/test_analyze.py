@@ -15,12 +15,12 @@ import tiny
 from scipy import stats
 
 import corrlib
-from corrlib._cli import main
-from corrlib._coefficients.catalogue import DEFINITIONS
-from corrlib._files.selection import choose_columns
-from corrlib._presentation import findings, pair_figures
-from corrlib._presentation.methods import methods
+from corrlib._compat import choose_columns
+from corrlib._report import findings, pair_figures
+from corrlib._report.methods import methods
+from corrlib._stats.coefficients.catalogue import DEFINITIONS
 from corrlib._workbook import RunError, analyze, catalogue, publish, report
+from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 from corrlib.notebook import dataset
 

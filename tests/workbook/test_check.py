@@ -7,7 +7,7 @@ import pytest
 import tiny
 from nbformat.v4 import new_notebook
 
-from corrlib._cli import main
+from corrlib._workbook.cli import main
 
 
 @pytest.fixture

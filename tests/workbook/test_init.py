@@ -3,8 +3,8 @@ import shutil
 import pytest
 import tiny
 
-from corrlib._cli import main
 from corrlib._workbook import catalogue
+from corrlib._workbook.cli import main
 
 
 @pytest.fixture(autouse=True)

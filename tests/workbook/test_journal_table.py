@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import corrlib
-from corrlib._inference.results import plain
+from corrlib._base.text import format_apa
 
 rng = np.random.default_rng(0)
 NAMES = ["<b>a</b> | *b* _c_", r"50% & $5 #1 \end{x}", "[l](http://x.y) ~^`", *"defghijk"]
@@ -62,9 +62,9 @@ def test_every_pair_stands_once_under_its_numbers_and_names_stay_text(form):
         if number.isdigit() and "[" in cell
     }
     assert found == {
-        (r.x, r.y): plain(FRAME[r.x].corr(FRAME[r.y]), 2)
+        (r.x, r.y): format_apa(FRAME[r.x].corr(FRAME[r.y]), 2)
         + "*" * sum(r.pvalue_adjusted < level for level in (0.05, 0.01, 0.001))
-        + f" [{plain(r.low, 2)}, {plain(r.high, 2)}]"
+        + f" [{format_apa(r.low, 2)}, {format_apa(r.high, 2)}]"
         for r in matrix.itertuples()
     }
 

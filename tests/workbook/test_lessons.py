@@ -12,8 +12,8 @@ import pytest
 from jupyter_server.serverapp import list_running_servers
 
 from corrlib import notebook as nb
-from corrlib._cli import main
 from corrlib._workbook import catalogue, parameters
+from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 
 LESSONS = catalogue.select(["lessons"])

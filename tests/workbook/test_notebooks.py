@@ -10,11 +10,10 @@ import nbformat
 import pytest
 import tiny
 
-from corrlib import _bundle
-from corrlib._presentation.verdicts import VERDICTS
-from corrlib._workbook import catalogue, parameters, report
+from corrlib._report.verdicts import VERDICTS
+from corrlib._workbook import bundle, catalogue, parameters, report
 
-COMMITTED = _bundle.files(tiny.CHECKOUT / "notebooks", "**/*.ipynb")
+COMMITTED = bundle.files(tiny.CHECKOUT / "notebooks", "**/*.ipynb")
 
 
 @pytest.mark.parametrize("path", [None, *COMMITTED], ids=lambda p: p.stem if p else "built")

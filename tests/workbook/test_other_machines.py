@@ -15,9 +15,9 @@ import tiny
 from jupyter_client.manager import KernelManager
 
 import corrlib
-from corrlib._cli import main
-from corrlib._errors import InputError
+from corrlib._base.errors import InputError
 from corrlib._workbook import kernel, publish
+from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 
 PRIVATE = """

@@ -11,8 +11,8 @@ from nbformat.v4 import new_notebook
 
 from corrlib import InputError
 from corrlib import notebook as nb
-from corrlib._cli import main
 from corrlib._workbook import catalogue
+from corrlib._workbook.cli import main
 
 USES_ITS_FILES = """
 from corrlib import notebook as nb

@@ -6,8 +6,8 @@ from bs4 import BeautifulSoup
 
 from corrlib import InputError
 from corrlib import notebook as nb
-from corrlib._presentation import figures, tables
-from corrlib._presentation.claims import COLUMNS, scorecard
+from corrlib._report import figures, tables
+from corrlib._report.claims import COLUMNS, scorecard
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ import psutil
 import pytest
 import tiny
 
-from corrlib._cli import main
 from corrlib._workbook import catalogue
+from corrlib._workbook.cli import main
 
 SEED = "seed: int = 1  # Seed"
 
@@ -112,9 +112,9 @@ def test_an_interrupted_run_leaves_earlier_reports_whole_and_no_kernel(root, out
     for name in names:
         tiny.save(root, f"papers/{name}", tiny.notebook(name, SEED, cell))
     script = (
-        "import pathlib, signal, sys; from corrlib import _bundle, _cli; "
+        "import pathlib, signal, sys; from corrlib._workbook import bundle, cli; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "_bundle.ROOT = pathlib.Path(sys.argv[1]); sys.exit(_cli.main(sys.argv[2:]))"
+        "bundle.ROOT = pathlib.Path(sys.argv[1]); sys.exit(cli.main(sys.argv[2:]))"
     )
     command = [sys.executable, "-c", script, root, "reproduce", "--out", out]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
