@@ -1,6 +1,26 @@
-"""The parts of the report on a user's own file, which `analyze.ipynb` puts together.
+"""The parts of the report on a user's own file: `from corrlib import analysis`.
 
-They are public so that a copy of that notebook can be edited, and keeps running.
+The notebook `notebooks/analyze.ipynb` puts them together, and `corrlib analyze` runs it. They are
+public so that a copy of that notebook can be edited, and keeps running. To run your copy, use
+`corrlib reproduce analyze -p file=survey.csv`.
+
+- `select` chooses the columns of a file. `variables` and `reading_notes` say how each was read.
+- `strongest` and `clearest` pick rows of the results, and `for_reading` formats them.
+- `headline`, `cautions` and `methods` put the results into words, and `bullets` makes a list.
+- `show_pair`, `show_bootstrap` and `show_forest` show figures.
+- `hand_over` passes the results to the command.
+
+Examples
+--------
+>>> import corrlib
+>>> from corrlib import analysis
+>>> from corrlib import notebook as nb
+>>> frame = corrlib.read_table(nb.data_path("states"))
+>>> chosen = analysis.select(frame)
+>>> table = corrlib.correlation_matrix(frame[chosen.names], "pearson", rng=1)
+>>> analysis.for_reading(analysis.strongest(table, 1))[["x", "y", "n", "Estimate"]]
+            x          y   n Estimate
+0  illiteracy  graduates  50    -.657
 """
 
 from corrlib._io.selection import select

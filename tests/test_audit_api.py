@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from corrlib import InputError, audit
-from corrlib._report import audit_picture, prose, tables
-from corrlib._report import claims as scorecards
+from corrlib._report.outputs import prose, tables
+from corrlib._workbook.audit import scorecard, views
 from corrlib.audit import CONVENTION, NOT_CHECKABLE, NOT_REPRODUCED, REPRODUCED, Expected
 
 
@@ -68,7 +68,7 @@ def test_bad_input_is_named(values, ours, message):
 
 def test_a_users_text_stays_text_in_the_table_and_the_csv(monkeypatch):
     shown = []
-    for module in (tables, scorecards):
+    for module in (tables, scorecard):
         monkeypatch.setattr(module, "display", lambda data, **about: shown.append((data, about)))
     item = "=1+<b>1</b>"
     claims = audit.judge(printed(item=[item], published=[-0.5], sign=["++"]), {item: 0.1})
@@ -126,7 +126,7 @@ def test_the_layout_of_a_table_gives_rivals_repeats_and_constants():
 
 def test_the_conclusions_lead_the_scorecard_and_decisive_checks_are_counted_apart(monkeypatch):
     shown = []
-    for module in (prose, scorecards):
+    for module in (prose, scorecard):
         monkeypatch.setattr(module, "display", lambda data, **_: shown.extend(data.values()))
     values = printed(item=["r", "s"], published=0.78, decimals=2)
     claims = audit.judge(values, {"r": Expected(0.78, rivals=0), "s": 0.78})
@@ -141,7 +141,7 @@ def test_the_conclusions_lead_the_scorecard_and_decisive_checks_are_counted_apar
 
 def test_the_picture_places_each_claim_by_its_gap_in_tolerances(monkeypatch):
     shown = []
-    monkeypatch.setattr(audit_picture, "figure", lambda *parts: shown.extend(parts))
+    monkeypatch.setattr(views, "figure", lambda *parts: shown.extend(parts))
     values = printed(item=list("abc"), published=[0.78, 0.5, 0.1], decimals=2, source=list("xxy"))
     claims = audit.judge(values, {"a": Expected(0.73, spread=0.095), "b": 0.9})
     audit.picture(claims, "source", "All")
@@ -149,3 +149,16 @@ def test_the_picture_places_each_claim_by_its_gap_in_tolerances(monkeypatch):
     points = [x for line in ax.lines if line.get_marker() != "None" for x in line.get_xdata()]
     assert sorted(points) == pytest.approx([-3, 0.5]) and "1 for x" in shown[2]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["x", "y\n(1 not checkable)"]
+
+
+def test_beside_puts_each_printed_value_and_its_mark_in_the_cell_of_ours():
+    ours = pd.DataFrame({"mean": [0.5, 0.6], "se": [0.1, 0.2]}, index=[15, 30])
+    values = printed(item=["a", "b"], published=[0.3, 0.5], decimals=1)
+    values = values.assign(n=[30, 15], quantity=["se", "mean"])
+    claims = audit.judge(values, lambda row: ours.loc[row.n, row.quantity])
+    both, marks = audit.beside(ours, claims, ["n"], "quantity")
+    assert list(both) == [("mean", "paper"), ("mean", "ours"), ("se", "paper"), ("se", "ours")]
+    np.testing.assert_array_equal(both, [[0.5, 0.5, np.nan, 0.1], [np.nan, 0.6, 0.3, 0.2]])
+    assert marks.fillna("").to_numpy().tolist() == [[REPRODUCED, ""], ["", NOT_REPRODUCED]]
+    with pytest.raises(InputError, match="same n and quantity"):
+        audit.beside(ours, claims.assign(n=15, quantity="se"), ["n"], "quantity")

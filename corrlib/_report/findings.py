@@ -2,131 +2,316 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
+from math import comb
 
 import pandas as pd
 
-from corrlib._base.text import format_apa, format_p, format_percent
-from corrlib._report.heat_map import shorten
-from corrlib._report.methods import span, with_test
-from corrlib._report.prose import escape
+from corrlib._base.text import format_alpha, format_apa, format_p, format_percent
+from corrlib._report.outputs.prose import escape
+from corrlib._report.wording import format_range, name_coefficient, name_tests, shorten
 from corrlib._stats.coefficients.catalogue import definition_of
+from corrlib._stats.matrix_record import MatrixRecord
 from corrlib._stats.results import Correlation
 from corrlib._stats.square import not_positive_definite, squared, variables_of
 
-LONGEST_LIST = 80  # characters, of the rows that a caution names
-MOST_CAUTIONS = 8
+MAX_CAUTIONS = 8
+MAX_SUBJECT_LENGTH = 80  # characters, of the list of rows that a caution names
+MIN_PRINTED_P = 0.001  # APA style gives a smaller p-value as "< .001".
+TIE_DECIMALS = 12  # Estimates that differ by rounding error alone are tied.
 
 
 def strongest(table: pd.DataFrame, count: int) -> pd.DataFrame:
-    """The pairs whose estimates are farthest from zero, from the strongest down."""
-    return table.sort_values("estimate", key=lambda r: -r.abs().round(12), kind="stable")[:count]
+    """Pick the pairs whose estimates are farthest from zero.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `corrlib.correlation_matrix` returns.
+    count : int
+        How many rows to keep, at most.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Those rows, from the strongest down. Ties keep their order, and undefined pairs come last.
+
+    Examples
+    --------
+    >>> from corrlib import analysis, correlation_matrix
+    >>> data = {"a": [1, 2, 3, 4, 5], "b": [5, 3, 4, 1, 2], "c": [2, 1, 3, 4, 5]}
+    >>> analysis.strongest(correlation_matrix(data), 2)[["x", "y", "estimate"]]
+       x  y  estimate
+    1  a  c       0.9
+    0  a  b      -0.8
+    """
+    return table.sort_values(
+        "estimate", key=lambda r: -r.abs().round(TIE_DECIMALS), kind="stable"
+    ).head(count)
 
 
 def clearest(table: pd.DataFrame, count: int) -> pd.DataFrame:
-    """The rows with the smallest p-values."""
-    return table.sort_values("pvalue", kind="stable")[:count]
+    """Pick the rows with the smallest p-values.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `corrlib.correlation_matrix` returns: pairs, or differences between groups.
+    count : int
+        How many rows to keep, at most.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Those rows, from the smallest p-value up. Ties keep their order, and undefined rows come
+        last.
+
+    Examples
+    --------
+    >>> from corrlib import analysis, correlation_matrix
+    >>> data = {"a": [1, 2, 3, 4, 5], "b": [5, 3, 4, 1, 2], "c": [2, 1, 3, 4, 5]}
+    >>> analysis.clearest(correlation_matrix(data), 1)[["x", "y", "pvalue"]].round(3)
+       x  y  pvalue
+    1  a  c   0.083
+    """
+    return table.sort_values("pvalue", kind="stable").head(count)
 
 
 def headline(table: pd.DataFrame) -> str:
-    """One pair as a sentence in APA style; many pairs, or differences, as a summary of them all."""
-    found = table.dropna(subset="pvalue")
-    first = found.iloc[0]
-    alpha = 1 - first.confidence_level
-    clear = f"{(found.pvalue_adjusted < alpha).sum():,} of the {len(found):,}"
-    level = f"p < {format_apa(alpha, 10).rstrip('0')}, " + (
-        "not adjusted" if first.adjust == "none" else "adjusted for their number"
-    )
+    """Put the main result into words.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `corrlib.correlation_matrix` returns: pairs, or differences between groups.
+
+    Returns
+    -------
+    str
+        Plain text. One pair or one difference is reported in APA style, and several are summed up.
+
+    Examples
+    --------
+    >>> from corrlib import analysis, correlation_matrix
+    >>> data = {"a": [1, 2, 3, 4, 5], "b": [5, 3, 4, 1, 2], "c": [2, 1, 3, 4, 5]}
+    >>> print(analysis.headline(correlation_matrix(data, "pearson")).replace(". ", ".\\n"))
+    Among 3 columns, the estimates (Pearson's r) run from -.80 to .90, and their median size is .80.
+    The test rules out zero for 0 of the 3 pairs (p < .05, adjusted for their number).
+    Each pair has 5 cases.
+    """
+    tested = table.dropna(subset="pvalue")
     if "difference" in table:
-        if len(table) > 1:
-            return f"The test rules out zero for {clear} differences between groups ({level})."
-        return (
-            f"The coefficient for {first.group} minus that for {first.other} was "
-            f"{first.difference:z.2f}, {format_percent(first.confidence_level)} CI "
-            f"[{first.low:z.2f}, {first.high:z.2f}], {format_p(first.pvalue)}."
-        )
+        if len(table) == 1:
+            return _report_difference(tested.iloc[0])
+        return _count_rejections(tested, "differences between groups")
     if len(table) == 1:
-        row = found.to_dict("records")[0]
-        result = Correlation(**{f.name: row[f.name] for f in fields(Correlation) if f.name in row})
-        dropped = f" Cases dropped for a missing value: {first.n_dropped:,}." * bool(
-            first.n_dropped
-        )
-        return f"For {first.x} and {first.y}, {result.apa()}{dropped}"
-    label = ", ".join(filter(None, [definition_of(first.method).label, first.get("estimand")]))
-    low, high = (format_apa(value, 2) for value in found.estimate.quantile([0, 1]))
-    undefined = f" For {len(table) - len(found):,} more it is undefined." * (
-        len(found) < len(table)
-    )
+        return _report_pair(tested)
+    return _summarise_pairs(table, tested)
+
+
+def _report_difference(row: pd.Series) -> str:
     return (
-        f"Among {len(variables_of(table))} columns, the estimates ({label}) run from {low} to "
-        f"{high}, and their median size is {format_apa(found.estimate.abs().median(), 2)}. "
-        f"The test rules out zero for {clear} pairs ({level}).{undefined} "
-        f"Each pair has {span(found.n)} "
-        "cases."
+        f"The coefficient for {row.group} minus that for {row.other} was "
+        f"{row.difference:z.2f}, {format_percent(row.confidence_level)} CI "
+        f"[{row.low:z.2f}, {row.high:z.2f}], {format_p(row.pvalue)}."
+    )
+
+
+def _report_pair(tested: pd.DataFrame) -> str:
+    row = tested.to_dict("records")[0]
+    names = [field.name for field in fields(Correlation) if field.name in row]
+    result = Correlation(**{name: row[name] for name in names})
+    text = f"For {row['x']} and {row['y']}, {result.apa()}"
+    if row["n_dropped"]:
+        text += f" Cases dropped for a missing value: {row['n_dropped']:,}."
+    return text
+
+
+def _summarise_pairs(table: pd.DataFrame, tested: pd.DataFrame) -> str:
+    estimates = tested["estimate"]
+    sentences = [
+        f"Among {len(variables_of(table))} columns, the estimates "
+        f"({name_coefficient(tested.iloc[0])}) run from {format_apa(estimates.min(), 2)} to "
+        f"{format_apa(estimates.max(), 2)}, and their median size is "
+        f"{format_apa(estimates.abs().median(), 2)}.",
+        _count_rejections(tested, "pairs"),
+    ]
+    if len(tested) < len(table):
+        sentences.append(f"For {len(table) - len(tested):,} more it is undefined.")
+    sentences.append(f"Each pair has {format_range(tested['n'])} cases.")
+    return " ".join(sentences)
+
+
+def _count_rejections(tested: pd.DataFrame, things: str) -> str:
+    first = tested.iloc[0]
+    alpha = 1 - first.confidence_level
+    n_rejected = (tested["pvalue_adjusted"] < alpha).sum()
+    adjustment = "not adjusted" if first.adjust == "none" else "adjusted for their number"
+    return (
+        f"The test rules out zero for {n_rejected:,} of the {len(tested):,} {things} "
+        f"(p < {format_alpha(alpha)}, {adjustment})."
     )
 
 
 def for_reading(table: pd.DataFrame) -> pd.DataFrame:
-    """Results as a journal prints them: labelled by pair in a matrix, otherwise by coefficient."""
-    found = table.dropna(subset="pvalue")
-    size, show = (
-        ("difference", "{:z.3f}".format) if "difference" in table else ("estimate", format_apa)
-    )
-    columns = {name: table[name] for name in ("x", "y") if name in table}
-    if "group" in table:
-        columns["Group"] = (
-            table.group + " minus " + table.other if "other" in table else table.group
-        )
-    if "x" in table:
-        columns["n"] = table.n.dropna().map("{:,.0f}".format)
-    else:
-        columns["Coefficient"] = table.method.map(lambda method: definition_of(method).label)
-    if len(found):
-        limits = "[" + found.low.map(show) + ", " + found.high.map(show) + "]"
-        columns[size.capitalize()] = found[size].map(show)
-        columns[f"{format_percent(found.confidence_level.iloc[0])} interval"] = limits
+    """Format results as a journal prints them.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `corrlib.correlation_matrix` returns, or some of its rows. It may also be several
+        coefficients for one pair, each from `to_frame` of what `corrlib.correlate` returns.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The estimates, intervals, standard errors and p-values as text, for
+        `corrlib.notebook.table`. The rows of a matrix are labelled by pair and group, and others
+        by coefficient. The cells of an undefined pair are NaN.
+
+    Examples
+    --------
+    >>> from corrlib import analysis, correlation_matrix
+    >>> data = {"a": [1, 2, 3, 4, 5], "b": [2, 1, 3, 4, 5]}
+    >>> analysis.for_reading(correlation_matrix(data, "pearson", interval="fisher", null="t"))
+       x  y  n Estimate  95% interval    SE     p
+    0  a  b  5     .900  [.086, .993]  .137  .037
+    """
+    is_matrix = "x" in table
+    tested = table.dropna(subset="pvalue")
+    columns = _label_columns(table)
+    if len(tested):
+        columns |= _estimate_columns(tested)
     if "se" in table:
-        columns["SE"] = found.se.dropna().map(format_apa)
+        columns["SE"] = tested["se"].dropna().map(format_apa)
     if "g2" in table:
-        columns["G² (df)"] = found.g2.map("{:.1f}".format) + found.g2_df.map(" ({:.0f})".format)
-    columns["p"] = found.pvalue.map(_p)
-    if "x" not in table:
-        columns |= {"Interval": table.interval, "Test": with_test(table).test}
-    elif table.attrs.get("tests", len(table)) > 1:
-        columns["Adjusted p"] = found.pvalue_adjusted.map(_p)
+        statistic = tested["g2"].map("{:.1f}".format)
+        columns["G² (df)"] = statistic + tested["g2_df"].map(" ({:.0f})".format)
+    columns["p"] = tested["pvalue"].map(_format_p_cell)
+    if not is_matrix:
+        columns["Interval"] = table["interval"]
+        columns["Test"] = name_tests(table)
+    elif _count_tests(table) > 1:
+        columns["Adjusted p"] = tested["pvalue_adjusted"].map(_format_p_cell)
     return pd.DataFrame(columns, index=table.index).reset_index(drop=True)
 
 
+def _label_columns(table: pd.DataFrame) -> dict[str, pd.Series]:
+    """The columns that say what each row is about."""
+    columns = {name: table[name] for name in ("x", "y") if name in table}
+    if "group" in table:
+        columns["Group"] = table["group"]
+        if "other" in table:
+            columns["Group"] = table["group"] + " minus " + table["other"]
+    if "x" in table:
+        columns["n"] = table["n"].dropna().map("{:,.0f}".format)
+    else:
+        columns["Coefficient"] = table["method"].map(lambda method: definition_of(method).label)
+    return columns
+
+
+def _estimate_columns(tested: pd.DataFrame) -> dict[str, pd.Series]:
+    quantity = "difference" if "difference" in tested else "estimate"
+    # A difference can exceed 1, so it keeps its leading zero.
+    format_value = "{:z.3f}".format if quantity == "difference" else format_apa
+    low, high = tested["low"].map(format_value), tested["high"].map(format_value)
+    level = format_percent(tested["confidence_level"].iloc[0])
+    return {
+        quantity.capitalize(): tested[quantity].map(format_value),
+        f"{level} interval": "[" + low + ", " + high + "]",
+    }
+
+
+def _format_p_cell(pvalue: float) -> str:
+    return f"< {format_apa(MIN_PRINTED_P)}" if pvalue < MIN_PRINTED_P else format_apa(pvalue)
+
+
+def _count_tests(table: pd.DataFrame) -> int:
+    """How many p-values were adjusted together. The table may hold only some of them."""
+    tests = MatrixRecord.of(table).tests
+    return len(table) if tests is None else tests
+
+
 def cautions(table: pd.DataFrame) -> list[str]:
-    """Each caution in a table of results once, with the rows that it is about."""
-    about = (
-        table.x.map(shorten) + " and " + table.y.map(shorten)
-        if "x" in table
-        else for_reading(table).Coefficient
-    )
-    about = about + " in " + table.group if "group" in table else about
-    said = []
-    for text, rows in sorted(about.groupby(table.cautions, sort=False), key=lambda g: -len(g[1])):
-        named = "; ".join(rows)
-        if len(rows) > 1 and len(named) > LONGEST_LIST:
-            named = f"{len(rows):,} pairs, such as {rows.iloc[0]}"
-        said += [
-            f"Caution for {'every row' if len(rows) == len(table) > 2 else named}: {text}"
-        ] * bool(text)
-    if len(said) > MOST_CAUTIONS:
-        said[MOST_CAUTIONS:] = [
-            f"There are {len(said) - MOST_CAUTIONS:,} more cautions, which the CSV of results has."
-        ]
-    if table.method.iloc[0] == "polychoric" and "x" in table and "group" not in table:
-        square = squared(table)
-        whole = len(table) == len(square) * (len(square) - 1) // 2 > 1
-        said += filter(None, [not_positive_definite(square) * whole])
-    return said
+    """List each caution in a table of results once, with the rows that it is about.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results, as for `for_reading`.
+
+    Returns
+    -------
+    list of str
+        Plain sentences, with the commonest caution first. After eight, the rest are only counted.
+        If a whole polychoric matrix is not positive definite, a last sentence says so.
+
+    Examples
+    --------
+    >>> from corrlib import analysis, correlation_matrix
+    >>> data = {"a": [1, 2, 3, 4, 5], "b": [2, 1, 3, 4, 5], "c": [7, 7, 7, 7, 7]}
+    >>> analysis.cautions(correlation_matrix(data))[0]
+    "Caution for a and c; b and c: The correlation is undefined, because 'c' is constant."
+    """
+    by_caution = _name_rows(table).groupby(table["cautions"], sort=False)
+    rows_of = {caution: list(rows) for caution, rows in by_caution if caution}
+    commonest_first = sorted(rows_of, key=lambda caution: len(rows_of[caution]), reverse=True)
+    sentences = [
+        f"Caution for {_subject(rows_of[caution], len(table))}: {caution}"
+        for caution in commonest_first[:MAX_CAUTIONS]
+    ]
+    if len(rows_of) > MAX_CAUTIONS:
+        n_more = len(rows_of) - MAX_CAUTIONS
+        sentences.append(f"There are {n_more:,} more cautions, which the CSV of results has.")
+    if problem := _unfit_for_factor_analysis(table):
+        sentences.append(problem)
+    return sentences
+
+
+def _name_rows(table: pd.DataFrame) -> pd.Series:
+    if "x" in table:
+        names = table["x"].map(shorten) + " and " + table["y"].map(shorten)
+    else:
+        names = for_reading(table)["Coefficient"]
+    return names + " in " + table["group"] if "group" in table else names
+
+
+def _subject(rows: list[str], n_rows: int) -> str:
+    """The rows that share a caution: all by name if they are few, or else in brief."""
+    if len(rows) == n_rows and n_rows > 2:
+        return "every row"
+    listed = "; ".join(rows)
+    if len(rows) > 1 and len(listed) > MAX_SUBJECT_LENGTH:
+        return f"{len(rows):,} pairs, such as {rows[0]}"
+    return listed
+
+
+def _unfit_for_factor_analysis(table: pd.DataFrame) -> str:
+    """A sentence if this is a whole polychoric matrix that is not positive definite."""
+    if table["method"].iloc[0] != "polychoric" or "x" not in table or "group" in table:
+        return ""
+    square = squared(table)
+    has_every_pair = len(table) == comb(len(square), 2)
+    return not_positive_definite(square) if has_every_pair and len(table) > 1 else ""
 
 
 def bullets(sentences: Iterable[str]) -> str:
-    """Plain sentences as a Markdown list."""
+    """Make a Markdown list of plain sentences, for `corrlib.notebook.say`.
+
+    Parameters
+    ----------
+    sentences : iterable of str
+        The items. Each is escaped, so it may hold a user's text.
+
+    Returns
+    -------
+    str
+        The list, with one item on each line.
+
+    Examples
+    --------
+    >>> from corrlib import analysis
+    >>> print(analysis.bullets(["Few cases", "A column named *x*"]))
+    - Few cases
+    - A column named &#42;x&#42;
+    """
     return "\n".join(f"- {escape(sentence)}" for sentence in sentences)
-
-
-def _p(pvalue: float) -> str:
-    return format_p(pvalue).removeprefix("p ").removeprefix("= ")

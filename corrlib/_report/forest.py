@@ -1,65 +1,112 @@
 """Groups side by side: each estimate with its interval."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import matplotlib.pyplot as plt
 import pandas as pd
+from matplotlib.axes import Axes
 
 from corrlib._base.text import format_apa, format_percent
-from corrlib._report.figures import COLOURS, figure
-from corrlib._report.heat_map import literally, shorten
+from corrlib._report.outputs.figures import figure
+from corrlib._report.outputs.style import COLOURS, literal_text
+from corrlib._report.wording import shorten
 from corrlib._stats.coefficients.catalogue import definition_of
 
-MOST_LINES = 36
+MAX_FOREST_LINES = 36  # A pair takes one for its title, and one for each group.
+FOREST_FONT_SIZE = 9
 
 
 def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
-    """Every pair if there is room, and otherwise those whose groups differ most clearly."""
-    pairs = groups.groupby(["x", "y"], sort=False)
-    room = max(1, MOST_LINES // (groups.group.nunique() + 1))
-    shown, caption = list(pairs.groups), "Each group's estimate and interval."
-    if len(shown) > room:
-        clearest = (
-            differences.groupby(["x", "y"], sort=False).pvalue.min().sort_values(kind="stable")
-        )
-        shown = list(clearest.index[:room])
+    """Show a forest plot of each pair's estimate and interval in each group.
+
+    Every pair is drawn if there is room, and otherwise those whose groups differ most clearly. The
+    caption then says so.
+
+    Parameters
+    ----------
+    groups : pandas.DataFrame
+        What `corrlib.correlation_matrix` returns with `by`.
+    differences : pandas.DataFrame
+        What the same call returns with `differences=True`.
+
+    Examples
+    --------
+    A notebook shows the picture. Anywhere else, the outputs are printed as dictionaries.
+
+    >>> from corrlib import analysis, correlation_matrix
+    >>> from corrlib import notebook as nb
+    >>> penguins = nb.dataset("penguins")
+    >>> groups = correlation_matrix(penguins, by="species")
+    >>> differences = correlation_matrix(penguins, by="species", differences=True)
+    >>> analysis.show_forest(groups, differences)  # doctest: +ELLIPSIS
+    {'image/png': ...Forest plot of ...}
+    {'text/html': ...estimate and interval...}
+    """
+    by_pair = groups.groupby(["x", "y"], sort=False)
+    lines_per_pair = groups["group"].nunique() + 1
+    max_pairs = max(1, MAX_FOREST_LINES // lines_per_pair)
+    pairs, caption = list(by_pair.groups), "Each group's estimate and interval."
+    if len(pairs) > max_pairs:
+        pairs = _clearest_pairs(differences, max_pairs)
         caption = (
-            f"The {room} of {pairs.ngroups:,} pairs whose groups differ most clearly. Having been "
-            "picked for that, their differences are likely to be too large."
+            f"The {max_pairs} of {by_pair.ngroups:,} pairs whose groups differ most clearly. "
+            "Having been picked for that, their differences are likely to be too large."
         )
-    lines = len(shown) * (groups.group.nunique() + 1)
-    fig, ax = plt.subplots(figsize=(7.5, 0.9 + 0.24 * lines))
-    beside, line, ticks = ax.get_yaxis_transform(), 0, {}
-    for x, y in shown:
-        title = f"{shorten(x, 38)} and {shorten(y, 38)}"
-        ax.annotate(
-            title,
-            (0.01, line),
-            xycoords=("figure fraction", "data"),
-            va="center",
-            weight="bold",
-            size=9,
-            backgroundcolor="white",
-            **literally(),
-        )
-        for number, row in enumerate(pairs.get_group((x, y)).itertuples()):
-            line, colour = line + 1, COLOURS[number % len(COLOURS)]
-            ticks[line] = f"{shorten(row.group, 24)} (n = {row.n:,})"
-            text = "undefined"
-            if pd.notna(row.estimate):
-                ax.plot([row.low, row.high], [line, line], color=colour)
-                ax.plot(row.estimate, line, "o", color=colour, markersize=5)
-                text = "{} [{}, {}]".format(
-                    *(format_apa(v, 2) for v in (row.estimate, row.low, row.high))
-                )
-            ax.text(1.02, line, text, transform=beside, va="center", size=9)
+
+    n_lines = len(pairs) * lines_per_pair
+    fig, ax = plt.subplots(figsize=(7.5, 0.9 + 0.24 * n_lines))
+    line, group_labels = 0, {}
+    for x, y in pairs:
+        _draw_title(ax, line, f"{shorten(x, 38)} and {shorten(y, 38)}")
         line += 1
+        for number, row in enumerate(by_pair.get_group((x, y)).itertuples()):
+            _draw_group(ax, line, row, COLOURS[number % len(COLOURS)])
+            group_labels[line] = f"{shorten(row.group, 24)} (n = {row.n:,})"
+            line += 1
+
     first = groups.dropna(subset="estimate").iloc[0]
-    level = format_percent(first.confidence_level)
-    label = f"{definition_of(first.method).label}, with its {level} interval"
+    level = format_percent(first["confidence_level"])
+    label = f"{definition_of(first['method']).label}, with its {level} interval"
     ax.axvline(0, color="#999999", linewidth=0.8, zorder=0)
-    ax.set_yticks(list(ticks), list(ticks.values()), size=9, **literally())
-    ax.set(ylim=(lines - 0.3, -0.7), xlim=(-1, 1), xlabel=label)
+    ax.set_yticks(
+        list(group_labels), list(group_labels.values()), size=FOREST_FONT_SIZE, **literal_text()
+    )
+    ax.set(ylim=(n_lines - 0.3, -0.7), xlim=(-1, 1), xlabel=label)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
-    figure(
-        fig, caption, f"Forest plot of {label}, in each group. The tables below have the numbers."
+    alt = f"Forest plot of {label}, in each group. The tables below have the numbers."
+    figure(fig, caption, alt)
+
+
+def _clearest_pairs(differences: pd.DataFrame, count: int) -> list[tuple[Hashable, Hashable]]:
+    """The pairs with the smallest p-values for a difference between any two groups."""
+    smallest = differences.groupby(["x", "y"], sort=False)["pvalue"].min()
+    return list(smallest.sort_values(kind="stable").index[:count])
+
+
+def _draw_title(ax: Axes, line: int, title: str) -> None:
+    ax.annotate(
+        title,
+        (0.01, line),
+        xycoords=("figure fraction", "data"),
+        va="center",
+        weight="bold",
+        size=FOREST_FONT_SIZE,
+        backgroundcolor="white",
+        **literal_text(),
+    )
+
+
+def _draw_group(ax: Axes, line: int, row: Any, colour: str) -> None:
+    """One group's interval and estimate, with their numbers in the right margin."""
+    if pd.isna(row.estimate):
+        text = "undefined"
+    else:
+        ax.plot([row.low, row.high], [line, line], color=colour)
+        ax.plot(row.estimate, line, "o", color=colour, markersize=5)
+        estimate, low, high = (format_apa(value, 2) for value in (row.estimate, row.low, row.high))
+        text = f"{estimate} [{low}, {high}]"
+    ax.text(
+        1.02, line, text, transform=ax.get_yaxis_transform(), va="center", size=FOREST_FONT_SIZE
     )

@@ -1,98 +1,169 @@
 """A correlation matrix as a picture."""
 
-from typing import Any
+from collections.abc import Hashable
+from math import ceil, comb
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font_names
 
 from corrlib._base.text import format_apa
+from corrlib._report.outputs.style import literal_text
+from corrlib._report.wording import shorten
 from corrlib._stats.coefficients.catalogue import definition_of
 from corrlib._stats.square import check_one_matrix, squared
 
-MOST_NUMBERED = 25  # rows whose cells have room for a number
-MOST_NAMED = 100
-# For the scripts that matplotlib's own font lacks, where Linux, macOS or Windows has them.
-FALLBACK_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
+# By the number of cells along the longer side:
+MAX_CELLS_WITH_NUMBERS = 25  # Smaller cells have no room for a number.
+MAX_CELLS_AT_USUAL_SIZE = 40  # More get a larger figure.
+MAX_CELLS_WITH_NAMES = 100  # Beyond this only every second is named, or every third, and so on.
+
+DARK_CELL = 0.6  # A stronger correlation has so dark a cell that its number is white.
+POINTS_PER_INCH = 72
+CHARACTERS_PER_INCH = 120  # roughly, in type of one point
+DISTANCE_DECIMALS = 12  # Rounding error must not decide the order of the variables.
 
 
 def heat_map(table: pd.DataFrame, *, grouped: bool = False) -> Figure:
-    """Draw what `correlation_matrix` returns, or some of its rows: x across and y down.
+    """Draw a matrix of correlations as a heat map, with x across and y down.
 
-    Blue is positive and red negative; an undefined pair is left blank. `grouped=True` reorders the
-    variables so that related ones are neighbours, whichever way they are scored.
+    Blue is positive and red is negative, and an undefined pair is left blank. The estimates are
+    written in the cells if there are no more than 25 rows and columns.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `correlation_matrix` returns, or some of its rows. It must have one coefficient and
+        one group.
+    grouped : bool, default False
+        Whether to reorder the variables so that related ones are neighbours, whichever way they
+        are scored. Otherwise they keep the order of the data's columns.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure, to show or to save.
+
+    Raises
+    ------
+    InputError
+        If `table` is not such a matrix, or has more than one row for a pair.
+
+    Notes
+    -----
+    The grouped order is that of average-linkage clustering. In a whole matrix, the distance
+    between two variables is 1 minus the size of their correlation. In part of one, the rows are
+    clustered by the sizes of their correlations, and so are the columns.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import corrlib
+    >>> data = {"a": [1, 2, 3, 4, 5], "b": [2, 1, 3, 4, 5], "c": [5, 3, 4, 1, 2]}
+    >>> fig = corrlib.heat_map(corrlib.correlation_matrix(data))
+    >>> [text.get_text() for text in fig.axes[0].texts]
+    ['.90', '-.80', '-.60']
+    >>> plt.close(fig)
     """
     check_one_matrix(table, "heat_map")
     table = table.sort_index()  # the columns' own order, however the rows were sorted since
-    square, (xs, ys) = squared(table), (list(table[side].unique()) for side in "xy")
-    triangle = len(table) == len(square) * (len(square) - 1) // 2
-    if grouped and triangle:
-        order = square.index[_neighbourly(1 - square.abs().fillna(0).to_numpy(), True)]
-        xs, ys = list(order[:-1]), list(order[1:])
-        values = np.where(np.tri(len(xs)), square.loc[ys, xs], np.nan)
+    square = squared(table)
+    has_every_pair = len(table) == comb(len(square), 2)
+    if not grouped:
+        estimates = _pivot(table)
+    elif has_every_pair:
+        estimates = _grouped_triangle(square)
     else:
-        grid = table.pivot(index="y", columns="x", values="estimate").loc[ys, xs]
-        if grouped:
-            sizes = grid.abs().fillna(0).to_numpy()
-            grid = grid.iloc[_neighbourly(sizes, False), _neighbourly(sizes.T, False)]
-        xs, ys, values = list(grid.columns), list(grid.index), grid.to_numpy(float)
+        estimates = _grouped_rectangle(_pivot(table))
+    coefficient = definition_of(table["method"].iloc[0]).label
+    return _draw(estimates, _short_labels(square.index), coefficient)
 
-    size = max(values.shape)
-    side = np.clip(0.5 * size + 1, 2.5, 7.5 if size <= 40 else 10)  # inches
-    cell = 72 * side / size  # points
-    step = -(-size // MOST_NAMED)
-    style = {**literally(), "fontsize": min(10, 0.8 * cell * step)}
-    labels = {name: shorten(name) for name in square.index}
-    if any(label != str(name) for name, label in labels.items()):  # Numbers keep them apart.
-        labels = {name: f"{i}. {labels[name]}" for i, name in enumerate(labels, 1)}
-    names = [[labels[name] for name in axis[::step]] for axis in (xs, ys)]
-    left, below = (max(map(len, axis)) * style["fontsize"] / 120 for axis in names[::-1])
-    height = max(side * len(ys) / size, 1.5)
-    upright = 72 * below > cell
+
+def _pivot(table: pd.DataFrame) -> pd.DataFrame:
+    """The estimates, with a row for each y and a column for each x."""
+    estimates = table.pivot(index="y", columns="x", values="estimate")
+    return estimates.loc[list(table["y"].unique()), list(table["x"].unique())]
+
+
+def _grouped_triangle(square: pd.DataFrame) -> pd.DataFrame:
+    """What lies below the diagonal, once related variables are neighbours."""
+    distances = 1 - square.abs().fillna(0).to_numpy()
+    condensed = distances[np.triu_indices(len(square), 1)].round(DISTANCE_DECIMALS)
+    order = square.index[_leaf_order(condensed, len(square))]
+    estimates = square.loc[list(order[1:]), list(order[:-1])]
+    return estimates.where(np.tri(len(estimates), dtype=bool))
+
+
+def _grouped_rectangle(estimates: pd.DataFrame) -> pd.DataFrame:
+    sizes = estimates.abs().fillna(0).to_numpy()
+    n_rows, n_columns = sizes.shape
+    return estimates.iloc[_leaf_order(sizes, n_rows), _leaf_order(sizes.T, n_columns)]
+
+
+def _leaf_order(data: np.ndarray, n: int) -> np.ndarray:
+    """An order of n items that puts like ones together, from a row for each or their distances."""
+    from scipy.cluster.hierarchy import leaves_list, linkage  # slow to import
+
+    if n <= 2:
+        return np.arange(n)
+    return leaves_list(linkage(data, "average", optimal_ordering=True))
+
+
+def _short_labels(names: pd.Index) -> dict[Hashable, str]:
+    """A label for each name. If any had to be cut, numbers keep them all apart."""
+    if all(shorten(name) == str(name) for name in names):
+        return {name: str(name) for name in names}
+    return {name: f"{number}. {shorten(name)}" for number, name in enumerate(names, 1)}
+
+
+def _draw(estimates: pd.DataFrame, labels: dict[Hashable, str], coefficient: str) -> Figure:
+    """Size the figure to its cells and their labels, and draw it. Lengths are in inches."""
+    n_rows, n_columns = estimates.shape
+    n_cells = max(n_rows, n_columns)
+    max_side = 7.5 if n_cells <= MAX_CELLS_AT_USUAL_SIZE else 10
+    side = np.clip(0.5 * n_cells + 1, 2.5, max_side)
+    width, height = side * n_columns / n_cells, max(side * n_rows / n_cells, 1.5)
+    cell_points = POINTS_PER_INCH * side / n_cells
+
+    step = ceil(n_cells / MAX_CELLS_WITH_NAMES)
+    x_labels = [labels[name] for name in estimates.columns[::step]]
+    y_labels = [labels[name] for name in estimates.index[::step]]
+    font_size = min(10, 0.8 * cell_points * step)
+    left_margin, x_label_length = _longest(y_labels, font_size), _longest(x_labels, font_size)
+    if POINTS_PER_INCH * x_label_length > cell_points:
+        rotation, bottom_margin = 90, x_label_length
+    else:
+        rotation, bottom_margin = 0, 0
 
     fig, ax = plt.subplots(
-        figsize=(
-            side * len(xs) / size + left + 1.2,
-            height + below * upright + 0.5,
-        ),
-        layout="compressed" if len(xs) == len(ys) else "constrained",
+        figsize=(width + left_margin + 1.2, height + bottom_margin + 0.5),
+        layout="compressed" if n_rows == n_columns else "constrained",
     )
+    values = estimates.to_numpy(float)
     image = ax.imshow(values, cmap="RdBu", vmin=-1, vmax=1, interpolation="nearest")
-    ax.set_xticks(range(0, len(xs), step), names[0], rotation=90 * upright, **style)
-    ax.set_yticks(range(0, len(ys), step), names[1], **style)
+    properties = {**literal_text(), "fontsize": font_size}
+    ax.set_xticks(range(0, n_columns, step), x_labels, rotation=rotation, **properties)
+    ax.set_yticks(range(0, n_rows, step), y_labels, **properties)
     ax.tick_params(length=0)
     ax.grid(False)
     ax.spines[:].set_visible(False)
-    if size <= MOST_NUMBERED:
-        for i, j in np.argwhere(~np.isnan(values)):
-            ax.text(
-                j, i, format_apa(values[i, j], 2), ha="center", va="center",
-                color="white" if abs(values[i, j]) > 0.6 else "black", size=min(11, 0.42 * cell),
-            )  # fmt: skip
-    label = definition_of(table["method"].iloc[0]).label
-    fig.colorbar(image, label=label, ticks=[-1, -0.5, 0, 0.5, 1], shrink=min(1, 3 / height))
+    if n_cells <= MAX_CELLS_WITH_NUMBERS:
+        _write_numbers(ax, values, font_size=min(11, 0.42 * cell_points))
+    fig.colorbar(image, label=coefficient, ticks=[-1, -0.5, 0, 0.5, 1], shrink=min(1, 3 / height))
     return fig
 
 
-def _neighbourly(rows: np.ndarray, are_distances: bool) -> np.ndarray:
-    """An order of the rows that puts like ones together, by average-linkage clustering."""
-    from scipy.cluster.hierarchy import leaves_list, linkage
-
-    if len(rows) < 3:
-        return np.arange(len(rows))
-    given = rows[np.triu_indices(len(rows), 1)].round(12) if are_distances else rows
-    return leaves_list(linkage(given, "average", optimal_ordering=True))
+def _longest(labels: list[str], font_size: float) -> float:
+    """Roughly how many inches the longest label takes."""
+    return max(map(len, labels)) * font_size / CHARACTERS_PER_INCH
 
 
-def literally() -> dict[str, Any]:
-    """The properties of a label that shows a user's text as it is, whatever the style."""
-    fonts = [font for font in FALLBACK_FONTS if font in get_font_names()]
-    return {"parse_math": False, "usetex": False, "family": plt.rcParams["font.family"] + fonts}
-
-
-def shorten(name: object, most: int = 30) -> str:
-    """A label that fits. Long names often differ only at the end, so the middle goes."""
-    text = " ".join(str(name).split())
-    return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
+def _write_numbers(ax: Axes, values: np.ndarray, font_size: float) -> None:
+    for row, column in np.argwhere(~np.isnan(values)):
+        r = values[row, column]
+        colour = "white" if abs(r) > DARK_CELL else "black"
+        ax.text(
+            column, row, format_apa(r, 2), ha="center", va="center", color=colour, size=font_size
+        )

@@ -5,73 +5,157 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogFormatter
+from numpy.typing import NDArray
 
 from corrlib._base.text import format_percent
-from corrlib._report.figures import figure
-from corrlib._report.heat_map import literally, shorten
+from corrlib._report.outputs.figures import figure
+from corrlib._report.outputs.style import literal_text
+from corrlib._report.wording import shorten
 from corrlib._stats.coefficients.catalogue import definition_of
 from corrlib._stats.results import Correlation
 
-MOST_LEVELS = 12  # on each side of a bubble table
-MOST_POINTS = 10_000  # in a scatter plot, beyond which they hide each other
-SLANT: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+MAX_BUBBLE_LEVELS = 12  # on each side of a bubble table
+MAX_SCATTER_POINTS = 10_000  # beyond which they hide each other
+MAX_LEVEL_CHARACTERS = 40  # that fit side by side under a plot; more are slanted
+SLANTED: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+PALE_BLUE = "#a9d4ef"
+
+# Sizes are in points, and areas in square points.
+MAX_BUBBLE_WIDTH = 70
+BUBBLE_TABLE_SIDE = 210  # shared among the levels
+COUNTS_ROW_WIDTH = 420  # the font size that a row of counts shares among its characters
+SCATTER_TOTAL_AREA = 6000  # shared among the points
+SINGLE_CASE_AREAS = (5, 36)  # the least and the most for a point that stands for one case
+MAX_POINT_AREA = 400
+BASE_POINT_AREA = 3  # added to each, so that none vanishes
+
+MAX_HISTOGRAM_BINS = 40
+MIN_REPLICATES_PER_BIN = 10  # on average
 
 
 def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
-    """A bubble table if both columns have few values, and otherwise a scatter plot."""
-    cases = pd.DataFrame({"x": x, "y": y, "n": 1 if weights is None else weights}).dropna()
-    cells = cases[cases.n > 0].groupby(["x", "y"], observed=True, as_index=False).sum()
-    counts = cells.n.to_numpy(int)
-    as_table = max(cells.x.nunique(), cells.y.nunique()) <= MOST_LEVELS and counts.max() > 1
-    fig, ax = plt.subplots(figsize=(6, 4.6))
-    places = []
-    for axis, column, name in ((ax.xaxis, cells.x, x.name), (ax.yaxis, cells.y, y.name)):
-        axis.set_label_text(shorten(name, 48), **literally())
-        if as_table or column.dtype == "category":
-            levels = column.astype("category").cat
-            labels = [shorten(v if isinstance(v, str) else f"{v:.12g}") for v in levels.categories]
-            slanted = axis is ax.xaxis and len(labels) * max(map(len, labels)) > 40
-            axis.set_ticks(range(len(labels)), labels, **(SLANT if slanted else {}), **literally())
-            ax.set(**{f"{axis.axis_name}lim": (-0.6, len(labels) - 0.4)})
-            column = levels.codes
-        places.append(column.to_numpy(float))
-    across, up = places
+    """Show the data of one pair, in the kind of plot that suits them.
 
+    That is a bubble table of counts if neither column has more than 12 values and some cases
+    coincide. Otherwise it is a scatter plot, or a density plot beyond 10,000 distinct points.
+
+    Parameters
+    ----------
+    x, y : pandas.Series
+        The columns to go across and up: numbers, or ordered categories. Their names label the
+        axes. A row with a missing value is left out.
+    weights : pandas.Series or None
+        The number of cases that each row stands for, or None for one each.
+
+    Examples
+    --------
+    A notebook shows the picture. Anywhere else, the outputs are printed as dictionaries.
+
+    >>> import pandas as pd
+    >>> from corrlib import analysis
+    >>> data = pd.DataFrame({"before": [1, 1, 2, 2], "after": [1, 2, 1, 2], "n": [9, 3, 2, 6]})
+    >>> analysis.show_pair(data["before"], data["after"], data["n"])  # doctest: +ELLIPSIS
+    {'image/png': ...}
+    {'text/html': '...Bubble table of after against before, for 20 cases...'}
+    """
+    cases = pd.DataFrame({"x": x, "y": y, "n": 1 if weights is None else weights}).dropna()
+    cells = cases[cases["n"] > 0].groupby(["x", "y"], observed=True, as_index=False).sum()
+    counts = cells["n"].to_numpy(int)
+    n_levels = max(cells["x"].nunique(), cells["y"].nunique())
+    as_table = n_levels <= MAX_BUBBLE_LEVELS and counts.max() > 1
+
+    fig, ax = plt.subplots(figsize=(6, 4.6))
+    across = _set_up_axis(ax, "x", cells["x"], x.name, as_table)
+    up = _set_up_axis(ax, "y", cells["y"], y.name, as_table)
     if as_table:
+        _draw_bubbles(ax, across, up, counts)
         kind, key = "Bubble table", "Each number, and each circle's area, is a count of cases."
-        widest = min(70, 210 / max(ax.get_xlim()[1], ax.get_ylim()[1]))  # points
-        ax.scatter(across, up, s=widest**2 * counts / counts.max(), color="#a9d4ef", linewidths=0)
-        size = min(10, 420 / ax.get_xlim()[1] / len(f"{counts.max():,}"))
-        for i, j, count in zip(across, up, counts, strict=True):
-            ax.text(i, j, f"{count:,}", ha="center", va="center", size=size)
-    elif len(cells) <= MOST_POINTS:
-        kind, key = (
-            "Scatter plot",
-            "A larger point stands for more cases." * int(np.ptp(counts) > 0),
-        )
-        area = np.clip(6000 / len(cells), 5, 36) * counts
-        ax.scatter(across, up, s=area * min(1, 400 / area.max()) + 3, alpha=0.65, linewidths=0)
+    elif len(cells) <= MAX_SCATTER_POINTS:
+        _draw_scatter(ax, across, up, counts)
+        kind = "Scatter plot"
+        key = "A larger point stands for more cases." if counts.max() > counts.min() else ""
     else:
-        kind, key = "Density plot", "There are too many points to draw one by one."
         *_, image = ax.hist2d(across, up, bins=80, weights=counts, norm=LogNorm(), cmap="cividis_r")
         fig.colorbar(image, label="Cases", format=LogFormatter())
-    about = f"{kind} of {y.name} against {x.name}, for {counts.sum():,} cases."
-    figure(fig, f"{about} {key}".strip(), about)
+        kind, key = "Density plot", "There are too many points to draw one by one."
+    alt = f"{kind} of {y.name} against {x.name}, for {counts.sum():,} cases."
+    figure(fig, f"{alt} {key}".strip(), alt)
 
 
-def show_bootstrap(replicates: np.ndarray, result: Correlation) -> None:
-    """A histogram of the replicates, with the reported estimate and interval."""
-    label = definition_of(result.method).label
-    span = min(replicates[0], result.low), max(replicates[-1], result.high)
-    fig, ax = plt.subplots(figsize=(6, 3.2))
-    ax.hist(replicates, bins=min(40, len(replicates) // 10), range=span, color="#a9d4ef")
-    ax.axvline(result.estimate, color="black", label="Estimate")
+def _set_up_axis(
+    ax: Axes, side: str, values: pd.Series, name: object, as_levels: bool
+) -> np.ndarray:
+    """Label the "x" or the "y" axis, and give the place of each value on it."""
+    axis, set_limits = (ax.xaxis, ax.set_xlim) if side == "x" else (ax.yaxis, ax.set_ylim)
+    axis.set_label_text(shorten(name, 48), **literal_text())
+    if not as_levels and values.dtype != "category":
+        return values.to_numpy(float)
+
+    levels = values.astype("category").cat
+    labels = [_format_level(level) for level in levels.categories]
+    properties = literal_text()
+    if side == "x" and len(labels) * max(map(len, labels)) > MAX_LEVEL_CHARACTERS:
+        properties |= SLANTED
+    axis.set_ticks(range(len(labels)), labels, **properties)
+    set_limits(-0.6, len(labels) - 0.4)
+    return levels.codes.to_numpy(float)
+
+
+def _format_level(level: str | float) -> str:
+    return shorten(level if isinstance(level, str) else f"{level:.12g}")
+
+
+def _draw_bubbles(ax: Axes, across: np.ndarray, up: np.ndarray, counts: np.ndarray) -> None:
+    right, top = ax.get_xlim()[1], ax.get_ylim()[1]
+    widest = min(MAX_BUBBLE_WIDTH, BUBBLE_TABLE_SIDE / max(right, top))
+    ax.scatter(across, up, s=widest**2 * counts / counts.max(), color=PALE_BLUE, linewidths=0)
+    font_size = min(10, COUNTS_ROW_WIDTH / right / len(f"{counts.max():,}"))
+    for x, y, count in zip(across, up, counts, strict=True):
+        ax.text(x, y, f"{count:,}", ha="center", va="center", size=font_size)
+
+
+def _draw_scatter(ax: Axes, across: np.ndarray, up: np.ndarray, counts: np.ndarray) -> None:
+    areas = np.clip(SCATTER_TOTAL_AREA / len(counts), *SINGLE_CASE_AREAS) * counts
+    shrinkage = min(1, MAX_POINT_AREA / areas.max())
+    ax.scatter(across, up, s=areas * shrinkage + BASE_POINT_AREA, alpha=0.65, linewidths=0)
+
+
+def show_bootstrap(replicates: NDArray[np.floating], result: Correlation) -> None:
+    """Show a histogram of bootstrap replicates, with the reported estimate and interval.
+
+    Parameters
+    ----------
+    replicates : numpy.ndarray
+        The coefficient in each of ten or more resamples, in ascending order, as in the
+        `bootstrap_distribution` of a bootstrap interval.
+    result : Correlation
+        What `corrlib.correlate` returns for the same data. Its interval may be of any kind.
+
+    Examples
+    --------
+    A notebook shows the picture. Anywhere else, the outputs are printed as dictionaries.
+
+    >>> from corrlib import analysis, correlate
+    >>> x, y = [1, 2, 3, 4, 5, 6, 7, 8], [2, 1, 4, 3, 7, 5, 8, 6]
+    >>> result = correlate(x, y, interval="percentile", rng=1)
+    >>> analysis.show_bootstrap(result.bootstrap_distribution, result)  # doctest: +ELLIPSIS
+    {'image/png': ...}
+    {'text/html': ... in 2,000 bootstrap resamples...}
+    """
+    coefficient = definition_of(result.method).label
+    extent = min(replicates[0], result.low), max(replicates[-1], result.high)
+    n_bins = min(MAX_HISTOGRAM_BINS, len(replicates) // MIN_REPLICATES_PER_BIN)
     interval = f"{format_percent(result.confidence_level)} interval ({result.interval})"
+
+    fig, ax = plt.subplots(figsize=(6, 3.2))
+    ax.hist(replicates, bins=n_bins, range=extent, color=PALE_BLUE)
+    ax.axvline(result.estimate, color="black", label="Estimate")
     ax.axvline(result.low, color="C1", linestyle="--", label=interval)
     ax.axvline(result.high, color="C1", linestyle="--")
-    ax.set(xlabel=label, ylabel="Resamples")
+    ax.set(xlabel=coefficient, ylabel="Resamples")
     fig.legend(loc="outside upper center", ncols=2)
-    about = f"{label} in {len(replicates):,} bootstrap resamples."
-    figure(fig, about, f"Histogram of {about} Lines mark the estimate and its interval.")
+    caption = f"{coefficient} in {len(replicates):,} bootstrap resamples."
+    figure(fig, caption, f"Histogram of {caption} Lines mark the estimate and its interval.")

@@ -1,4 +1,6 @@
-"""The audit's words: verdicts on values, strengths of checks, and outcomes of conclusions."""
+"""The four verdicts on a printed value, and how a table marks each."""
+
+from typing import NamedTuple
 
 REPRODUCED = "reproduced"
 CONVENTION = "reproduced under an unstated convention"
@@ -7,16 +9,17 @@ NOT_CHECKABLE = "not checkable"
 
 VERDICTS = (REPRODUCED, CONVENTION, NOT_REPRODUCED, NOT_CHECKABLE)
 
-# Symbol and style. A reproduced value is left plain, so that the others stand out.
+
+class Mark(NamedTuple):
+    symbol: str
+    style: str  # CSS
+
+
+# A reproduced value is left plain, so that the others stand out.
 MARKS = {
-    CONVENTION: ("†", "font-weight:bold;font-style:italic;color:#5c4300;background-color:#fdf0c8"),
-    NOT_REPRODUCED: ("✗", "font-weight:bold;color:#8f2400;background-color:#fde0d5"),
-    NOT_CHECKABLE: ("○", "font-style:italic;color:#4d4d4d;background-color:#ececec"),
+    CONVENTION: Mark(
+        "†", "font-weight:bold;font-style:italic;color:#5c4300;background-color:#fdf0c8"
+    ),
+    NOT_REPRODUCED: Mark("✗", "font-weight:bold;color:#8f2400;background-color:#fde0d5"),
+    NOT_CHECKABLE: Mark("○", "font-style:italic;color:#4d4d4d;background-color:#ececec"),
 }
-
-DECISIVE, WEAK, CONSTANT, REPEAT = "decisive", "weak", "constant", "repeat"
-JOINT = "joint test"  # the `source` of a claim about several printed values at once
-
-HOLDS, HOLDS_IN_PART, FAILS = "holds", "holds in part", "fails"
-CANNOT_BE_CHECKED = "cannot be checked"
-OUTCOMES = {HOLDS: "✓", HOLDS_IN_PART: "◐", FAILS: "✗", CANNOT_BE_CHECKED: "○"}

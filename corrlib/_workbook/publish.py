@@ -11,8 +11,8 @@ from nbformat import NotebookNode
 
 from corrlib._base.errors import InputError
 from corrlib._base.writing import try_folder, write_together
-from corrlib._report.claims import outcomes_html, totals_html
 from corrlib._workbook import catalogue, parameters, report
+from corrlib._workbook.audit.scorecard import outcomes_html, totals_html
 from corrlib._workbook.bundle import SECTIONS
 from corrlib._workbook.run import executing
 

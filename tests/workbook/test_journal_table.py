@@ -10,14 +10,26 @@ import pandas as pd
 import pytest
 
 import corrlib
-from corrlib._base.text import format_apa
 
 rng = np.random.default_rng(0)
 NAMES = ["<b>a</b> | *b* _c_", r"50% & $5 #1 \end{x}", "[l](http://x.y) ~^`", *"defghijk"]
 FRAME = pd.DataFrame(rng.normal(size=(40, 1)) + rng.normal(size=(40, 11)), columns=NAMES)
 
 
+def two_decimals(r):
+    return f"{r:z.2f}".replace("0.", ".")
+
+
+def stars(pvalue):
+    for mark, level in [("***", 0.001), ("**", 0.01), ("*", 0.05)]:
+        if pvalue < level:
+            return mark
+    return ""
+
+
 class Cells(HTMLParser):
+    """The text of each cell, by table and row, and the tags that the page uses."""
+
     def __init__(self, markup):
         super().__init__()
         self.tables, self.tags, self.inside = [], set(), False
@@ -36,7 +48,8 @@ class Cells(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag):
-        self.inside &= tag not in ("td", "th")
+        if tag in ("td", "th"):
+            self.inside = False
 
     def handle_data(self, text):
         if self.inside:
@@ -62,10 +75,10 @@ def test_every_pair_stands_once_under_its_numbers_and_names_stay_text(form):
         if number.isdigit() and "[" in cell
     }
     assert found == {
-        (r.x, r.y): format_apa(FRAME[r.x].corr(FRAME[r.y]), 2)
-        + "*" * sum(r.pvalue_adjusted < level for level in (0.05, 0.01, 0.001))
-        + f" [{format_apa(r.low, 2)}, {format_apa(r.high, 2)}]"
-        for r in matrix.itertuples()
+        (pair.x, pair.y): two_decimals(FRAME[pair.x].corr(FRAME[pair.y]))
+        + stars(pair.pvalue_adjusted)
+        + f" [{two_decimals(pair.low)}, {two_decimals(pair.high)}]"
+        for pair in matrix.itertuples()
     }
 
 

@@ -1,13 +1,14 @@
+"""The tables, figures and data sets of `corrlib.notebook`."""
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
-from corrlib import InputError
+from corrlib import InputError, audit
 from corrlib import notebook as nb
-from corrlib._report import figures, tables
-from corrlib._report.claims import COLUMNS, scorecard
+from corrlib._report.outputs import figures, tables
 
 
 @pytest.fixture
@@ -59,14 +60,15 @@ def test_marks_follow_labels_in_a_table_of_several_levels(shown):
 
 def test_mistakes_are_refused():
     frame = pd.DataFrame({"a": [1]})
+    claims = audit.judge({"item": ["r"], "published": [0.78], "decimals": [2]}, {"r": 0.78})
     with pytest.raises(InputError, match="label 'b'"):
         nb.table(frame, "", marks=pd.DataFrame({"b": ["reproduced"]}))
     with pytest.raises(InputError, match="Unknown verdict"):
         nb.table(frame, "", marks=pd.DataFrame({"a": ["fine"]}))
     with pytest.raises(InputError, match="Unknown verdict"):
-        scorecard(pd.DataFrame(dict.fromkeys(COLUMNS, ["fine"])), [])
+        audit.scorecard(claims.assign(verdict="fine"), [])
     with pytest.raises(InputError, match="lack the columns: item"):
-        scorecard(frame, [])
+        audit.scorecard(frame, [])
     with pytest.raises(InputError, match="Did you mean 'tuna'"):
         nb.dataset("tunas")
 
@@ -95,16 +97,17 @@ PLOTS = {
 
 
 @pytest.mark.parametrize("plot", PLOTS.values(), ids=PLOTS)
-def test_a_digest_sees_a_change_but_not_float_noise(plot):
-    def digest(y):
-        fig, ax = plt.subplots()
+def test_a_fingerprint_sees_a_change_but_not_float_noise(plot, shown):
+    def fingerprint(y):
+        fig, ax = plt.subplots(figsize=(2, 2))
         plot(ax, y)
-        plt.close(fig)
-        return figures._digest(fig)
+        nb.figure(fig, "Caption", "Alt")
+        picture, _caption = shown[-2:]
+        return picture["text/plain"]
 
     y = np.array([0, 0.125, 0.9365, 1])
-    assert digest(y) == digest(y + 2.3e-16) == digest(y - 2.3e-16)
-    assert digest(y) != digest(y + [0, 0, 0, 0.01])
+    assert fingerprint(y) == fingerprint(y + 2.3e-16) == fingerprint(y - 2.3e-16)
+    assert fingerprint(y) != fingerprint(y + [0, 0, 0, 0.01])
 
 
 def test_a_figure_is_closed_and_its_log_axis_has_plain_labels(shown):
