@@ -6,12 +6,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import zmq
-from jupyter_client.manager import KernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager, KernelManager
 
-PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")  # variables that would change a notebook's outputs
-LONGEST_SOCKET = 100  # bytes in its path; macOS allows 103
+from corrlib._workbook import bundle
+
+PERSONAL_VARIABLES = ("PYTHONSTARTUP", "MPLBACKEND")  # They would change a notebook's outputs.
+MAX_SOCKET_PATH = 100  # bytes; macOS allows 103
+
+_managers: WeakSet[AsyncKernelManager] = WeakSet()
 
 
 @contextmanager
@@ -21,18 +27,55 @@ def private_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
-def environment(folder: Path) -> dict[str, str]:
-    """This process's variables, but with an IPython profile that is empty."""
-    kept = {name: value for name, value in os.environ.items() if name not in PERSONAL}
-    # Without the second, older kernels print four lines about their debugger as they start.
-    return kept | {"IPYTHONDIR": str(folder), "PYDEVD_DISABLE_FILE_VALIDATION": "1"}
+def environment(folder: Path, notebook: Path | None) -> dict[str, str]:
+    """This process's variables, with the notebook's path and an IPython profile that is empty."""
+    variables = dict(os.environ)
+    for name in PERSONAL_VARIABLES:
+        variables.pop(name, None)
+    variables["IPYTHONDIR"] = str(folder)
+    # Without this, older kernels print four lines about their debugger as they start.
+    variables["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"
+    variables[bundle.NOTEBOOK_VARIABLE] = "" if notebook is None else str(notebook)
+    return variables
 
 
-def transport(folder: Path) -> dict[str, Any]:
+def transport_options(folder: Path) -> dict[str, str]:
     """A kernel manager's options. Any user could listen to the default, a plain TCP port."""
-    sockets = folder / "kernel"
-    if os.name != "nt" and len(os.fsencode(f"{sockets}-5")) <= LONGEST_SOCKET:
-        return {"transport": "ipc", "ip": str(sockets)}
+    prefix = folder / "kernel"
+    last_socket = f"{prefix}-5"  # Jupyter numbers a kernel's five sockets.
+    if os.name != "nt" and len(os.fsencode(last_socket)) <= MAX_SOCKET_PATH:
+        return {"transport": "ipc", "ip": str(prefix)}
     if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
         return {"transport_encryption": "auto"}
     return {}
+
+
+@contextmanager
+def manager_class(notebook: Path | None, cwd: Path | None) -> Iterator[type[AsyncKernelManager]]:
+    """A class of manager whose kernel starts in `cwd`, or with None in the current folder.
+
+    papermill takes a class and not a manager, so each run's settings go into a class of its own.
+    """
+    with private_folder() as folder:
+
+        class PrivateKernelManager(AsyncKernelManager):
+            def __init__(self, **options: Any) -> None:
+                options.update(transport_options(folder))
+                # With no folders of kernels to search, "python3" means the running interpreter.
+                super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+                _managers.add(self)
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                options["env"] = environment(folder, notebook)
+                options["cwd"] = None if cwd is None else str(cwd)
+                await super().start_kernel(**options)
+
+        yield PrivateKernelManager
+
+
+def kill_started_kernels() -> None:
+    """Kill every kernel that a class from `manager_class` has started."""
+    for manager in list(_managers):
+        process = getattr(manager.provisioner, "process", None)
+        if process is not None:
+            process.kill()

@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,94 +12,118 @@ from corrlib._base.errors import InputError
 from corrlib._base.writing import try_folder, write_together
 from corrlib._workbook import catalogue, parameters, report
 from corrlib._workbook.audit.scorecard import outcomes_html, totals_html
-from corrlib._workbook.bundle import SECTIONS
-from corrlib._workbook.run import executing
+from corrlib._workbook.run import Job, execute_in_parallel
 
 PATH_PARAMETERS = ("checkpoint", "file")  # typed from the current folder, used in the notebook's
+NO_SECTION = ""  # that of a report from `corrlib analyze`
 
 
 def reproduce(paths: Sequence[Path], out: Path, settings: Sequence[str] = ()) -> None:
-    """Run the notebooks, and publish each in turn."""
-    notebooks = [catalogue.runnable(path) for path in paths]
-    values = list(map(_rebased, parameters.assign(settings, notebooks), paths))
-    prepare(out, paths)
-    stems = [path.stem for path in paths]
-    print(*catalogue.whence(paths), f"Running {', '.join(stems)}", sep="\n", file=sys.stderr)
-    with executing(list(zip(notebooks, stems, values, paths, strict=True))) as executed:
-        for number, (path, notebook) in enumerate(zip(paths, executed, strict=True), 1):
-            publish(notebook, path, out)
-            print(f"Finished {path.stem} ({number} of {len(paths)})", file=sys.stderr)
+    """`corrlib reproduce`: run the notebooks, and write each one's report in turn."""
+    notebooks = [catalogue.read_runnable(path) for path in paths]
+    all_values = parameters.parse_settings(settings, notebooks)
+    jobs = [
+        Job(notebook, path.stem, _rebase_paths(values, path), path)
+        for notebook, values, path in zip(notebooks, all_values, paths, strict=True)
+    ]
+    check_destination(out, paths)
+
+    for line in catalogue.describe_origins(paths):
+        print(line, file=sys.stderr)
+    print("Running", ", ".join(job.name for job in jobs), file=sys.stderr)
+    with execute_in_parallel(jobs) as results:
+        for number, (job, executed) in enumerate(zip(jobs, results, strict=True), start=1):
+            write_report(executed, job.path, out)
+            print(f"Finished {job.name} ({number} of {len(jobs)})", file=sys.stderr)
     print(f"Open {out / 'index.html'}")
 
 
-def _rebased(values: dict[str, Any], notebook: Path) -> dict[str, Any]:
-    for name in () if catalogue.is_installed(notebook) else PATH_PARAMETERS:
+def _rebase_paths(values: Mapping[str, object], notebook: Path) -> dict[str, object]:
+    """The values, with each relative path as it is seen from the folder where the notebook runs."""
+    rebased = dict(values)
+    if catalogue.is_installed(notebook):  # It runs in the current folder.
+        return rebased
+    for name in PATH_PARAMETERS:
         typed = values.get(name)
         if typed and isinstance(typed, str) and not Path(typed).expanduser().is_absolute():
-            values[name] = str(Path(typed).absolute())
-            with suppress(ValueError):  # On Windows, two drives have no relative path.
-                values[name] = os.path.relpath(values[name], notebook.parent.resolve())
-    return values
+            rebased[name] = str(relative_path(Path(typed).absolute(), notebook.parent.resolve()))
+    return rebased
 
 
-def prepare(out: Path, paths: Sequence[Path]) -> None:
+def relative_path(path: Path, folder: Path) -> Path:
+    """The way from a folder to an absolute path, or the path itself if there is none."""
+    try:
+        return Path(os.path.relpath(path, folder))
+    except ValueError:  # On Windows, two drives have no relative path.
+        return path
+
+
+def check_destination(out: Path, paths: Sequence[Path]) -> None:
     """Find out before a long run, and not after it, that its reports cannot be written."""
-    taken: dict[str, object] = {"index": "the index"}
+    owners: dict[str, Path | str] = {"index": "the index"}
     for path in paths:
-        if (other := taken.setdefault(path.stem.casefold(), path)) != path:
-            raise InputError(f"{path} and {other} would both be {path.stem}.html. Rename one.")
-    for name in ["index", *(path.stem for path in paths)]:
-        check_replaceable(out / f"{name}.html")
+        name = path.stem.casefold()
+        if name in owners and owners[name] != path:
+            raise InputError(
+                f"{path} and {owners[name]} would both be {path.stem}.html. Rename one."
+            )
+        owners[name] = path
+    check_replaceable(out / "index.html")
+    for path in paths:
+        check_replaceable(out / f"{path.stem}.html")
     make_writable(out)
-
-
-def is_ours(page: Path) -> bool:
-    return report.read_card(_text(page)) is not None
 
 
 def check_replaceable(page: Path) -> None:
     """Refuse to write a report over a file that corrlib did not write."""
-    if page.exists() and not is_ours(page):
+    if page.exists() and not is_report(page):
         raise InputError(f"{page} is not one of corrlib's pages. Move it, or use another --out.")
 
 
-def make_writable(out: Path) -> None:
+def is_report(page: Path) -> bool:
+    """Whether corrlib wrote this page."""
+    return _card_of(page) is not None
+
+
+def _card_of(page: Path) -> dict[str, Any] | None:
+    return report.read_card(page.read_text(encoding="utf-8", errors="replace"))
+
+
+def make_writable(folder: Path) -> None:
     """Create a folder if need be, and check that files can be written in it."""
     try:
-        try_folder(out)
+        try_folder(folder)
     except OSError as error:
-        raise InputError(f"Cannot write to the folder {out}: {error.strerror}.") from None
+        raise InputError(f"Cannot write to the folder {folder}: {error.strerror}.") from None
 
 
-def publish(notebook: NotebookNode, path: Path, out: Path) -> None:
+def write_report(notebook: NotebookNode, path: Path, out: Path) -> None:
     """Write the report and claims of the executed notebook from `path`, and refresh the index."""
-    files = {out / f"{path.stem}.html": report.render(notebook, catalogue.section_of(path), path)}
-    if claims := report.audit(notebook).get("claims"):
-        files[out / f"{path.stem}.claims.csv"] = "".join(claims)
-    write(files)
-    write({out / "index.html": _index(out)})
+    texts = {out / f"{path.stem}.html": report.render(notebook, catalogue.section_of(path), path)}
+    claims = report.read_handover(notebook).get("claims")
+    if claims:
+        texts[out / f"{path.stem}.claims.csv"] = "".join(claims)
+    write_texts(texts)
+    write_texts({out / "index.html": _render_index(out)})
 
 
-def write(files: Mapping[Path, str]) -> None:
+def write_texts(texts: Mapping[Path, str]) -> None:
     """Write texts to paths: all of them, or else none."""
-    write_together({path: text.encode(errors="replace") for path, text in files.items()})
+    write_together({path: text.encode(errors="replace") for path, text in texts.items()})
 
 
-def _text(page: Path) -> str:
-    return page.read_text(encoding="utf-8", errors="replace")
-
-
-def _index(out: Path) -> str:
-    """The front page, from whatever reports are in the folder now."""
-    sections: dict[str, dict[str, object]] = {
-        name: {} for name in (*SECTIONS, catalogue.OTHERS, "")
-    }
-    for page in sorted(out.glob("*.html"), key=lambda page: catalogue.position(page.stem)):
-        card = report.read_card(_text(page)) if page.is_file() else None
-        if card and card["format_version"] <= report.FORMAT_VERSION and "section" in card:
+def _render_index(out: Path) -> str:
+    """The front page, from whatever reports are in the folder."""
+    sections: dict[str, dict[str, object]] = {}
+    for section in (*catalogue.SECTION_ORDER, NO_SECTION):
+        sections[section] = {}
+    for page in sorted(out.glob("*.html"), key=catalogue.reading_order):
+        card = _card_of(page) if page.is_file() else None
+        # The index has a card too, but one with no section.
+        if card and card["format_version"] <= report.CARD_VERSION and "section" in card:
             sections[card["section"]][page.stem] = card
     return report.TEMPLATES.get_template("index.html").render(
-        card={"format_version": report.FORMAT_VERSION, "title": "The corrlib workbook"},
+        card={"format_version": report.CARD_VERSION, "title": "The corrlib workbook"},
         sections=sections,
         outcomes_html=outcomes_html,
         totals_html=totals_html,

@@ -1,12 +1,14 @@
-"""An executed notebook as one self-contained HTML page."""
+"""An executed notebook as one self-contained HTML page.
+
+Each page carries a *card*: a little JSON in its head, from which the index is made.
+"""
 
 import html
 import json
 import re
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from itertools import groupby
-from operator import itemgetter
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
@@ -19,11 +21,23 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from corrlib._workbook import parameters
-from corrlib._workbook.catalogue import tagged
-from corrlib._workbook.markdown import Renderer, plain
+from corrlib._workbook.catalogue import outputs_of, tagged
+from corrlib._workbook.markdown import Heading, Renderer, data_url, strip_tags
 
-FORMAT_VERSION = 2  # Version 1 had `totals`, but no other counts.
-PICTURES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
+CARD_VERSION = 2  # Version 1 had `totals`, but no other counts.
+CARD_COUNTS = ("totals", "decisive", "joint", "outcomes")  # what a card takes from a scorecard
+CARD_TAG = re.compile(r"<meta name=\"corrlib\" content='([^']*)'>")
+MAX_SUMMARY_LENGTH = 300  # characters of an opening paragraph that the index shows
+
+TITLE = re.compile(r"\s*# ")
+TITLE_AND_PARAGRAPH = re.compile(r"\s*# .*\n*(?:(?!#).+\n?)*")
+PARAGRAPH_ELEMENT = re.compile(r"<p>(.*?)</p>", re.DOTALL)
+LEVELS_IN_CONTENTS = (2, 3)
+SECTIONS_THAT_TEACH = ("lessons", "examples")
+PICTURE_TYPES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
+SCORECARD_LINK = '<p>The <a href="#top-scorecard">scorecard</a> opens this report.</p>\n'
+WIDGET_LABEL = "Code for a slider, which runs in JupyterLab"
+
 TEMPLATES = Environment(
     loader=PackageLoader("corrlib._workbook"),
     autoescape=True,
@@ -36,46 +50,22 @@ TEMPLATES = Environment(
 
 def render(notebook: NotebookNode, section: str = "", path: Path | None = None) -> str:
     """The report's HTML. A report in a `section` of the workbook links back to the index."""
-    renderer, cells, body = Renderer(path), list(notebook.cells), ""
-    texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
-    start = cells[0].source if cells and cells[0].cell_type == "markdown" else ""
-    if title_and_paragraph := re.match(r"\s*# .*\n*(?:(?!#).+\n?)*", start):
-        attachments = cells.pop(0).get("attachments")
-        opening = renderer.convert(title_and_paragraph[0], attachments)
-        body = renderer.convert(start[title_and_paragraph.end() :], attachments)
-    elif path and not any(re.match(r"\s*# ", text) for text in texts):
-        opening = renderer.heading(html.escape(path.stem), 1)
-    else:
-        opening = ""
+    renderer = Renderer(path)
     # In a lesson the code is the teaching, and a notebook not written for a report may need it.
-    unfolded = section in ("lessons", "examples") or "corrlib" not in notebook.metadata
-    paragraph = re.search(r"(?s)<p>(.*?)</p>", opening)
-    summary = shorten(plain(paragraph[1]), 300, placeholder=" …") if paragraph else ""
+    show_code = section in SECTIONS_THAT_TEACH or "corrlib" not in notebook.metadata
 
-    for solution, group in groupby(cells, lambda cell: tagged(cell, "solution")):
-        listed = len(renderer.headings)
-        part = "".join(_cells(list(group), renderer, unfolded))
-        if solution:
-            del renderer.headings[listed:]
-            part = f'<details class="solution"><summary>Solution</summary>\n{part}</details>\n'
-        body += part
-
-    declared, injected = parameters.declared(notebook), parameters.injected(notebook)
-    changed = {n: v for n, v in injected.items() if n in declared and v != declared[n].default}
-    card = {
-        "format_version": FORMAT_VERSION,
-        "section": section,
-        "title": plain(min(renderer.headings, key=itemgetter(0), default=(1, "", "Report"))[2]),
-        "summary": notebook.metadata.get("corrlib", {}).get("summary", summary),
-        "changed": list(changed),
-    } | {key: audit(notebook).get(key) for key in ("totals", "decisive", "joint", "outcomes")}
+    opening, rest_of_first_cell, cells = _render_opening(notebook.cells, renderer, path)
+    body = rest_of_first_cell + _render_body(cells, renderer, show_code)
+    card = _make_card(notebook, section, opening, renderer.headings)
+    headline = _render_tagged_outputs(cells, "headline", renderer)
+    scorecard = _render_tagged_outputs(cells, "scorecard", renderer)
     return TEMPLATES.get_template("report.html").render(
         card=card,
-        opening=opening + "".join(_outputs(c, renderer) for c in cells if tagged(c, "headline")),
-        scorecard="".join(_outputs(cell, renderer) for cell in cells if tagged(cell, "scorecard")),
-        contents=[heading for heading in renderer.headings if heading[0] in (2, 3)],
-        parameters=declared,
-        changed=changed,
+        opening=opening + headline,
+        scorecard=scorecard,
+        contents=[heading for heading in renderer.headings if heading.level in LEVELS_IN_CONTENTS],
+        parameters=parameters.declared(notebook),
+        changed=parameters.changed(notebook),
         body=body,
         highlighting=HtmlFormatter(style="friendly").get_token_style_defs(".highlight"),
     )
@@ -83,78 +73,187 @@ def render(notebook: NotebookNode, section: str = "", path: Path | None = None) 
 
 def read_card(page: str) -> dict[str, Any] | None:
     """What a page of ours says of itself, for the index; None for anyone else's page."""
-    found = re.search(r"<meta name=\"corrlib\" content='([^']*)'>", page)
-    return json.loads(found[1]) if found else None
+    tag = CARD_TAG.search(page)
+    return json.loads(tag[1]) if tag else None
 
 
-def audit(notebook: NotebookNode) -> dict[str, Any]:
+def read_handover(notebook: NotebookNode) -> dict[str, Any]:
     """What a run left for its command, if anything, such as a scorecard's totals and claims."""
-    for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            if "corrlib" in output.get("metadata", ()):
-                return output.metadata.corrlib
+    for output in outputs_of(notebook):
+        if "corrlib" in output.get("metadata", ()):
+            return output.metadata.corrlib
     return {}
 
 
-def _cells(cells: list[NotebookNode], renderer: Renderer, unfolded: bool) -> Iterator[str]:
-    """Prose, code and outputs. Folded code gets one toggle for all that lies between two texts."""
-    sources: list[str] = []
-    outputs = ""
+def _make_card(
+    notebook: NotebookNode, section: str, opening: str, headings: Sequence[Heading]
+) -> dict[str, object]:
+    title = "Report"
+    if headings:
+        highest = min(headings, key=lambda heading: heading.level)
+        title = strip_tags(highest.markup)
 
-    def gathered() -> str:
-        nonlocal sources, outputs
-        part = _code(sources, "Code", unfolded) + outputs
-        sources, outputs = [], ""
-        return part
+    summary = ""
+    paragraph = PARAGRAPH_ELEMENT.search(opening)
+    if paragraph:
+        summary = shorten(strip_tags(paragraph[1]), MAX_SUMMARY_LENGTH, placeholder=" …")
 
+    card = {
+        "format_version": CARD_VERSION,
+        "section": section,
+        "title": title,
+        "summary": notebook.metadata.get("corrlib", {}).get("summary", summary),
+        "changed": list(parameters.changed(notebook)),
+    }
+    handover = read_handover(notebook)
+    for name in CARD_COUNTS:
+        card[name] = handover.get(name)
+    return card
+
+
+def _render_opening(
+    cells: Sequence[NotebookNode], renderer: Renderer, path: Path | None
+) -> tuple[str, str, Sequence[NotebookNode]]:
+    """The title with its paragraph, the rest of their cell, and the cells still to be rendered.
+
+    A notebook with no title anywhere takes the name of its file.
+    """
+    if cells and cells[0].cell_type == "markdown":
+        source, attachments = cells[0].source, cells[0].get("attachments")
+        start = TITLE_AND_PARAGRAPH.match(source)
+        if start:
+            opening = renderer.convert(source[: start.end()], attachments)
+            rest = renderer.convert(source[start.end() :], attachments)
+            return opening, rest, cells[1:]
+
+    has_title = any(cell.cell_type == "markdown" and TITLE.match(cell.source) for cell in cells)
+    if path is not None and not has_title:
+        return renderer.heading(html.escape(path.stem), level=1), "", cells
+    return "", "", cells
+
+
+def _render_body(cells: Sequence[NotebookNode], renderer: Renderer, show_code: bool) -> str:
+    parts = []
+    for is_solution, group in groupby(cells, key=lambda cell: tagged(cell, "solution")):
+        if is_solution:
+            parts.append(_render_solution(list(group), renderer))
+        else:
+            parts.append(_render_cells(list(group), renderer, show_code))
+    return "".join(parts)
+
+
+def _render_solution(cells: Sequence[NotebookNode], renderer: Renderer) -> str:
+    """Fold consecutive cells under one toggle, and keep their headings out of the contents."""
+    n_headings_before = len(renderer.headings)
+    markup = ""
     for cell in cells:
         if cell.cell_type == "markdown":
-            yield gathered() + renderer.convert(cell.source, cell.get("attachments"))
-        elif cell.cell_type != "code" or not cell.source.strip():
+            markup += renderer.convert(cell.source, cell.get("attachments"))
+        elif _has_code(cell):
+            markup += _highlight(cell.source) + _render_outputs(cell, renderer)
+    del renderer.headings[n_headings_before:]
+    return f'<details class="solution"><summary>Solution</summary>\n{markup}</details>\n'
+
+
+class _PendingCode:
+    """Code cells that will share one toggle, and the outputs that will follow it."""
+
+    def __init__(self, is_open: bool) -> None:
+        self.is_open = is_open
+        self.sources: list[str] = []
+        self.outputs = ""
+
+    def flush(self) -> str:
+        """Give the HTML of what has gathered, and start afresh."""
+        if not self.sources:
+            return ""
+        markup = _code_toggle(self.sources, "Code", self.is_open) + self.outputs
+        self.sources = []
+        self.outputs = ""
+        return markup
+
+
+def _render_cells(cells: Sequence[NotebookNode], renderer: Renderer, show_code: bool) -> str:
+    """Prose, code and outputs. Folded code gets one toggle for all that lies between two texts."""
+    parts = []
+    pending = _PendingCode(is_open=show_code)
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            parts.append(pending.flush())
+            parts.append(renderer.convert(cell.source, cell.get("attachments")))
+        elif not _has_code(cell):
             continue
-        elif tagged(cell, "solution"):
-            yield highlight(cell.source, PythonLexer(), HtmlFormatter()) + _outputs(cell, renderer)
         elif tagged(cell, "widget"):
-            label = "Code for a slider, which runs in JupyterLab"
-            yield gathered() + _code([cell.source], label, False) + _outputs(cell, renderer)
+            parts.append(pending.flush())
+            parts.append(_code_toggle([cell.source], WIDGET_LABEL, is_open=False))
+            parts.append(_render_outputs(cell, renderer))
         else:
-            sources.append(cell.source)
+            pending.sources.append(cell.source)
             if tagged(cell, "scorecard"):
-                outputs += '<p>The <a href="#top-scorecard">scorecard</a> opens this report.</p>\n'
+                pending.outputs += SCORECARD_LINK
             elif not tagged(cell, "headline"):
-                outputs += _outputs(cell, renderer)
-            if outputs and unfolded:
-                yield gathered()
-    yield gathered()
+                pending.outputs += _render_outputs(cell, renderer)
+            if show_code and pending.outputs:
+                parts.append(pending.flush())
+    parts.append(pending.flush())
+    return "".join(parts)
 
 
-def _code(sources: list[str], label: str, shown: bool) -> str:
-    code = "".join(highlight(source, PythonLexer(), HtmlFormatter()) for source in sources)
-    toggle = f'<details class="code"{" open" * shown}><summary>{label}</summary>'
-    return code and f"{toggle}{code}</details>\n"
+def _has_code(cell: NotebookNode) -> bool:
+    return cell.cell_type == "code" and cell.source.strip() != ""
 
 
-def _outputs(cell: NotebookNode, renderer: Renderer) -> str:
-    return "".join(_output(output, renderer) + "\n" for output in cell.get("outputs", ()))
+def _code_toggle(sources: Sequence[str], label: str, is_open: bool) -> str:
+    code = "".join(_highlight(source) for source in sources)
+    open_attribute = " open" if is_open else ""
+    return f'<details class="code"{open_attribute}><summary>{label}</summary>{code}</details>\n'
 
 
-def _output(output: NotebookNode, renderer: Renderer) -> str:
+def _highlight(source: str) -> str:
+    return highlight(source, PythonLexer(), HtmlFormatter())
+
+
+def _render_tagged_outputs(cells: Sequence[NotebookNode], tag: str, renderer: Renderer) -> str:
+    return "".join(_render_outputs(cell, renderer) for cell in cells if tagged(cell, tag))
+
+
+def _render_outputs(cell: NotebookNode, renderer: Renderer) -> str:
+    return "".join(_render_output(output, renderer) + "\n" for output in cell.get("outputs", ()))
+
+
+def _render_output(output: NotebookNode, renderer: Renderer) -> str:
+    """The richest form of an output that needs no script."""
     data = output.get("data", {})
-    if kind := next((kind for kind in PICTURES if kind in data), None):
-        about = output.metadata.get(kind, {})
-        alt = html.escape(about.get("alt", data.get("text/plain", "")))
-        encoded = b64encode(data[kind].encode()).decode() if "svg" in kind else data[kind].strip()
-        # Without a stated width, a picture keeps its own.
-        size = f' style="--width:{html.escape(str(about["width"]))}px"' if "width" in about else ""
-        return (
-            f'<div class="scroll picture"><img{size} '
-            f'alt="{alt}" src="data:{kind};base64,{encoded}"></div>'
-        )
+    for mime_type in PICTURE_TYPES:
+        if mime_type in data:
+            return _render_picture(data, mime_type, output.metadata.get(mime_type, {}))
     if "text/html" in data:
-        markup = data["text/html"]  # A table of ours scrolls by itself.
-        scrolls = " scroll" * ("<table" in markup and 'class="scroll"' not in markup)
-        return f'<div class="output{scrolls}">{markup}</div>'
-    if markdown := data.get("text/markdown", data.get("text/latex")):
+        return _render_html(data["text/html"])
+    markdown = data.get("text/markdown", data.get("text/latex"))
+    if markdown:
         return renderer.convert(markdown)
-    text = output.get("text") or output.get("evalue") or data.get("text/plain")
-    return f"<pre>{html.escape(strip_ansi(text))}</pre>" if text else ""
+    # A stream, an error and a value each keep their text under another key.
+    for text in (output.get("text"), output.get("evalue"), data.get("text/plain")):
+        if text:
+            return f"<pre>{html.escape(strip_ansi(text))}</pre>"
+    return ""
+
+
+def _render_picture(data: Mapping[str, str], mime_type: str, metadata: Mapping[str, Any]) -> str:
+    if mime_type == "image/svg+xml":  # A notebook stores this one as text, and the rest as base64.
+        source = data_url(mime_type, b64encode(data[mime_type].encode()).decode())
+    else:
+        source = data_url(mime_type, data[mime_type].strip())
+    alt = html.escape(metadata.get("alt", data.get("text/plain", "")))
+    style = ""  # Without a stated width, a picture keeps its own.
+    if "width" in metadata:
+        width = html.escape(str(metadata["width"]))
+        style = f' style="--width:{width}px"'
+    return f'<div class="scroll picture"><img{style} alt="{alt}" src="{source}"></div>'
+
+
+def _render_html(markup: str) -> str:
+    scrolls_by_itself = 'class="scroll"' in markup  # as a table of ours does
+    if "<table" in markup and not scrolls_by_itself:
+        return f'<div class="output scroll">{markup}</div>'
+    return f'<div class="output">{markup}</div>'

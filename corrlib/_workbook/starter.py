@@ -1,6 +1,7 @@
-"""Copy a workbook into a folder of the user's own."""
+"""`corrlib init`: copy a workbook into a folder of the user's own."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -8,25 +9,23 @@ from nbformat import NotebookNode
 from corrlib._base.errors import InputError
 from corrlib._workbook import bundle, catalogue, parameters, publish
 
-SEED = re.compile(r"^(seed *(?::[^=\n]+)?= *)\w+", re.MULTILINE)
+# A line such as `seed = 1` or `seed: int = 1`, as far as the end of its value
+SEED_ASSIGNMENT = re.compile(r"^(?P<before_value>seed *(?::[^=\n]+)?= *)\w+", re.MULTILINE)
 
 
-def init(
+def copy_workbook(
     folder: Path, student: bool = False, source: Path | None = None, seed: int | None = None
 ) -> None:
     """Copy the notebooks, their modules and the data, keeping any file that is already there."""
-    root = bundle.workbook_around(source) if source and source.is_dir() else None
-    if source and not root:
-        raise InputError(f"{source} is not a workbook, such as `corrlib init` makes.")
-    if root == folder.resolve():
-        raise InputError(
-            f"{folder} is the workbook to copy from. Name another folder for the copy."
-        )
-    root = root or bundle.ROOT
-    paths = [path for part in ("notebooks", "data") for path in bundle.files(root / part)]
+    root = bundle.ROOT if source is None else _source_workbook(source, folder)
+    paths = bundle.files(root / "notebooks") + bundle.files(root / "data")
     # Everything is read first, so that a damaged notebook leaves no half-made copy.
-    contents = _for_a_student(paths, seed) if student else {p: p.read_bytes() for p in paths}
-    kept = 0
+    if student:
+        contents = _contents_for_student(paths, seed)
+    else:
+        contents = {path: path.read_bytes() for path in paths}
+
+    n_kept = 0
     for path, content in contents.items():
         target = folder / path.relative_to(root)
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -34,46 +33,68 @@ def init(
             with target.open("xb") as file:
                 file.write(content)
         except FileExistsError:
-            kept += 1
+            n_kept += 1
             print(f"Kept the existing {target}")
-    if kept and seed is not None:
+    if n_kept and seed is not None:
         print("A lesson that was kept has the seed that it had before.")
-    origin = f" from {root}" if source else ""
-    print(f"Copied {len(contents) - kept} files{origin} to {folder}. Run `jupyter lab` there.")
+    origin = "" if source is None else f" from {root}"
+    print(f"Copied {len(contents) - n_kept} files{origin} to {folder}. Run `jupyter lab` there.")
 
 
-def _for_a_student(paths: list[Path], seed: int | None) -> dict[Path, bytes]:
+def _source_workbook(source: Path, destination: Path) -> Path:
+    """The workbook that `--from` names."""
+    root = bundle.workbook_around(source) if source.is_dir() else None
+    if root is None:
+        raise InputError(f"{source} is not a workbook, such as `corrlib init` makes.")
+    if root == destination.resolve():
+        raise InputError(
+            f"{destination} is the workbook to copy from. Name another folder for the copy."
+        )
+    return root
+
+
+def _contents_for_student(paths: Sequence[Path], seed: int | None) -> dict[Path, bytes]:
     """The files with no solutions or outputs, and without those that would give an answer away."""
     notebooks = {path: catalogue.read(path) for path in paths if path.suffix == ".ipynb"}
-    spoilers = [pattern for found in notebooks.items() for pattern in _spoilers(*found)]
+    spoilers = []
+    for path, notebook in notebooks.items():
+        spoilers += _spoiler_patterns(notebook, path)
+
     contents = {}
     for path in paths:
-        if any(map(path.match, spoilers)) or (path.suffix == ".html" and publish.is_ours(path)):
+        if _gives_answers_away(path, spoilers):
             continue
         if path in notebooks:
-            _blank(notebooks[path])
+            notebook = notebooks[path]
+            _remove_solutions_and_outputs(notebook)
             if seed is not None and catalogue.section_of(path) == "lessons":
-                _set_seed(notebooks[path], seed, path)
-            contents[path] = catalogue.dumps(notebooks[path]).encode()
+                _set_seed(notebook, seed, path)
+            contents[path] = catalogue.dumps(notebook).encode()
         else:
             contents[path] = path.read_bytes()
     return contents
 
 
-def _spoilers(path: Path, notebook: NotebookNode) -> list[str]:
+def _spoiler_patterns(notebook: NotebookNode, path: Path) -> list[str]:
     """The files that, by a notebook's own account, answer its exercises."""
     patterns = notebook.metadata.get("corrlib", {}).get("spoilers", [])
-    if not isinstance(patterns, list) or not all(isinstance(p, str) and p for p in patterns):
-        raise InputError(f'In {path}, corrlib.spoilers must be a list, such as ["papers/key*"].')
-    return patterns
+    if isinstance(patterns, list) and all(isinstance(item, str) and item for item in patterns):
+        return patterns
+    raise InputError(f'In {path}, corrlib.spoilers must be a list, such as ["papers/key*"].')
 
 
-def _blank(notebook: NotebookNode) -> None:
+def _gives_answers_away(path: Path, spoilers: Sequence[str]) -> bool:
+    if any(path.match(pattern) for pattern in spoilers):
+        return True
+    return path.suffix == ".html" and publish.is_report(path)
+
+
+def _remove_solutions_and_outputs(notebook: NotebookNode) -> None:
     notebook.cells = [cell for cell in notebook.cells if not catalogue.tagged(cell, "solution")]
     notebook.metadata.pop("widgets", None)  # A widget's saved state holds its outputs.
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
+    for cell in catalogue.code_cells(notebook):
+        cell.outputs = []
+        cell.execution_count = None
 
 
 def _set_seed(notebook: NotebookNode, seed: int, path: Path) -> None:
@@ -81,8 +102,8 @@ def _set_seed(notebook: NotebookNode, seed: int, path: Path) -> None:
     if "seed" not in parameters.declared(notebook):
         print(f"{path.name} has no parameter named seed, so it is the same for every student.")
         return
-    for cell in notebook.cells:
-        if cell.cell_type == "code" and catalogue.tagged(cell, "parameters"):
-            cell.source = SEED.sub(rf"\g<1>{seed}", cell.source)
+    for cell in catalogue.code_cells(notebook):
+        if catalogue.tagged(cell, "parameters"):
+            cell.source = SEED_ASSIGNMENT.sub(rf"\g<before_value>{seed}", cell.source)
     if parameters.declared(notebook)["seed"].default != seed:
         raise InputError(f"To set the seed of {path}, give it a line such as `seed = 1`.")

@@ -1,6 +1,7 @@
 """`corrlib analyze`, from a file to its report, terminal text, CSV and notebook."""
 
 import hashlib
+import inspect
 import io
 import os
 import re
@@ -15,9 +16,8 @@ import tiny
 from scipy import stats
 
 import corrlib
+from corrlib import analysis
 from corrlib._compat import choose_columns
-from corrlib._report import findings, pair_figures
-from corrlib._report.methods import methods
 from corrlib._stats.coefficients.catalogue import DEFINITIONS
 from corrlib._workbook import RunError, analyze, catalogue, publish, report
 from corrlib._workbook.cli import main
@@ -108,7 +108,7 @@ def test_the_kept_notebook_reruns_in_its_own_folder(run):
     assert run[0].name not in kept.read_text("utf-8")
     with chdir(kept.parent):
         again = execute(catalogue.read(kept), "analyze", {})
-    assert "".join(report.audit(again)["csv"]) == (run[0] / "csv/r.csv").read_text("utf-8")
+    assert "".join(report.read_handover(again)["csv"]) == (run[0] / "csv/r.csv").read_text("utf-8")
 
 
 def test_accented_text_in_the_csv_has_a_byte_order_mark_for_excel(run):
@@ -141,7 +141,7 @@ def test_one_pair_has_one_p_value():
     for seed in range(3):
         y = x + np.random.default_rng(seed).normal(0, 2.5, 12)
         table = corrlib.correlation_matrix({"x": x, "y": y}, null="permutation", rng=seed)
-        assert f" {findings.for_reading(table).p[0]} (Monte Carlo" in findings.headline(table)
+        assert f" {analysis.for_reading(table).p[0]} (Monte Carlo" in analysis.headline(table)
 
 
 @pytest.fixture
@@ -214,7 +214,7 @@ def test_flags_reach_the_notebook_and_no_others(folder, monkeypatch):
 def test_an_output_that_cannot_be_written_leaves_the_others_whole(folder):
     before = contents(folder)
     with pytest.raises(OSError):
-        publish.write({folder / "old.html": "new", folder / "gone/r.csv": "new"})
+        publish.write_texts({folder / "old.html": "new", folder / "gone/r.csv": "new"})
     assert contents(folder) == before
 
 
@@ -245,8 +245,11 @@ PAIR = {"a": [3, 1, 2, 2], "b": [1.5, 2, 7, 3]}
 )
 def test_a_column_is_used_or_listed_with_its_reason(name, values, reason):
     names, notes = choose({**PAIR, name: values})
-    assert names == ["a", "b"] + [name] * (not reason)
-    assert [name in note and reason in note for note in notes] == [True] * bool(reason)
+    if reason is None:
+        assert (names, notes) == (["a", "b", name], [])
+    else:
+        (note,) = notes
+        assert names == ["a", "b"] and name in note and reason in note
 
 
 def test_an_identifier_is_used_if_named_and_a_count_if_needed():
@@ -279,12 +282,12 @@ def small():
 
 
 def test_the_methods_and_cautions_are_those_of_the_results(small):
-    text = methods(*small, "", False)
+    text = analysis.methods(*small, "", False)
     assert "(Efron, 1987) for 2 pairs" in text and "For the 3 tests" in text
     assert "an exact permutation test" in text and "jackknife" not in text
     cited = [line[2:].split(",")[0] for line in text.splitlines() if line.startswith("- ")]
     assert cited == ["Clopper", "Efron", "Holm", "Pitman", "Spearman"]
-    said = " ".join(findings.cautions(small[0]))
+    said = " ".join(analysis.cautions(small[0]))
     assert "for a and b: " in said and all(caution in said for caution in small[0].cautions)
 
 
@@ -292,7 +295,9 @@ def test_the_methods_and_cautions_are_those_of_the_results(small):
 def test_every_coefficient_has_its_reference(small, method):
     table = small[0].assign(method=method, m=3, top="low")
     author, year = re.match(r"(\w+).*?(\d{4})", DEFINITIONS[method].source).groups()
-    assert re.search(rf"(?m)^- {author}, .*\({year}\)\. \w", methods(table, small[1], "", False))
+    assert re.search(
+        rf"(?m)^- {author}, .*\({year}\)\. \w", analysis.methods(table, small[1], "", False)
+    )
 
 
 @pytest.mark.parametrize(
@@ -300,9 +305,10 @@ def test_every_coefficient_has_its_reference(small, method):
 )
 def test_the_picture_suits_the_data(monkeypatch, rows, levels, kind):
     shown = []
-    monkeypatch.setattr(pair_figures, "figure", lambda fig, caption, alt: shown.append(alt))
+    home = inspect.getmodule(analysis.show_pair)
+    monkeypatch.setattr(home, "figure", lambda fig, caption, alt: shown.append(alt))
     data = pd.DataFrame(np.random.default_rng(1).integers(levels, size=(rows, 2)))
-    pair_figures.show_pair(data[0], data[1], pd.Series([2] * rows))
+    analysis.show_pair(data[0], data[1], pd.Series([2] * rows))
     plt.close()
     assert shown[0].startswith(kind) and f"{2 * rows:,} cases" in shown[0]
 

@@ -48,12 +48,11 @@ def test_a_seed_is_written_into_each_lesson_and_nowhere_else(root, tmp_path, lin
     tiny.save(root, "lessons/2-b", tiny.notebook("B", "n_seed = 1"))
     assert main(["init", str(tmp_path / "c"), "--student", "--seed", "0"]) == 0
     assert "2-b.ipynb has no parameter named seed" in capsys.readouterr().out
-    for name, changes in [("lessons/1-a", 1), ("lessons/2-b", 0), ("papers/tuna", 0)]:
+    changed_cells = {"lessons/1-a": [line.format(0)], "lessons/2-b": [], "papers/tuna": []}
+    for name, expected in changed_cells.items():
         old, new = (catalogue.read(d / f"notebooks/{name}.ipynb") for d in (root, tmp_path / "c"))
         sources = [cell.source for cell in old.cells]
-        assert [c.source for c in new.cells if c.source not in sources] == [
-            line.format(0)
-        ] * changes
+        assert [cell.source for cell in new.cells if cell.source not in sources] == expected
 
     assert main(["init", str(tmp_path / "c"), "--student", "--seed", "9"]) == 0
     assert "has the seed that it had before" in capsys.readouterr().out

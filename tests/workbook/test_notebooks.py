@@ -10,8 +10,8 @@ import nbformat
 import pytest
 import tiny
 
-from corrlib._report.verdicts import VERDICTS
 from corrlib._workbook import bundle, catalogue, parameters, report
+from corrlib.audit import CONVENTION, NOT_CHECKABLE, NOT_REPRODUCED, REPRODUCED
 
 COMMITTED = bundle.files(tiny.CHECKOUT / "notebooks", "**/*.ipynb")
 
@@ -39,7 +39,7 @@ def test_a_stored_notebook_is_executed_and_clean(path, built):
     assert str(tiny.CHECKOUT) + "/" not in str(outputs)
 
 
-@pytest.mark.parametrize("path", catalogue.select(["all"]), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", catalogue.find_notebooks(["all"]), ids=lambda path: path.stem)
 def test_a_committed_report_is_that_of_the_committed_notebook(path):
     page = (tiny.CHECKOUT / f"reports/{path.stem}.html").read_text("utf-8")
     if report.read_card(page)["changed"] and not os.environ.get("CI"):
@@ -94,9 +94,10 @@ def test_the_workbook_uses_public_names_alone(path):
 
 def test_the_readme_carries_the_committed_totals():
     readme = (tiny.CHECKOUT / "README.md").read_text(encoding="utf-8")
-    for path in catalogue.select(["papers"]):
-        counts = report.audit(catalogue.read(path))
-        decisive = [counts["decisive"][verdict] for verdict in VERDICTS[:2]]
-        other = sum(counts["totals"][verdict] for verdict in VERDICTS[:2]) - sum(decisive)
-        row = [sum(decisive), other, *(counts["totals"][verdict] for verdict in VERDICTS[2:])]
+    for path in catalogue.find_notebooks(["papers"]):
+        counts = report.read_handover(catalogue.read(path))
+        totals = counts["totals"]
+        passed = totals[REPRODUCED] + totals[CONVENTION]
+        decisive = counts["decisive"][REPRODUCED] + counts["decisive"][CONVENTION]
+        row = [decisive, passed - decisive, totals[NOT_REPRODUCED], totals[NOT_CHECKABLE]]
         assert f"(reports/{path.stem}.html) | {' | '.join(map(str, row))} |" in readme

@@ -15,7 +15,7 @@ import tiny
 from jupyter_client.manager import KernelManager
 
 import corrlib
-from corrlib._base.errors import InputError
+from corrlib import InputError
 from corrlib._workbook import kernel, publish
 from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
@@ -70,8 +70,9 @@ def test_a_sentence_is_spelled_out_only_where_it_must_be(method, symbol, spelled
 @pytest.mark.parametrize("report_exists", [True, False])
 def test_a_file_that_is_held_open_stops_all_the_outputs(tmp_path, monkeypatch, report_exists):
     report, table, replace = tmp_path / "report.html", tmp_path / "results.csv", Path.replace
-    for path in [table, report][: 1 + report_exists]:
-        path.write_text("earlier")
+    table.write_text("earlier")
+    if report_exists:
+        report.write_text("earlier")
     before = tiny.contents(tmp_path)
 
     def as_on_windows(draft, target):
@@ -81,7 +82,7 @@ def test_a_file_that_is_held_open_stops_all_the_outputs(tmp_path, monkeypatch, r
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
     with pytest.raises(PermissionError, match="close it") as raised:
-        publish.write({report: "new", table: "new"})
+        publish.write_texts({report: "new", table: "new"})
     assert raised.value.filename == str(table)
     assert tiny.contents(tmp_path) == before
 
@@ -101,8 +102,13 @@ def test_a_folder_that_refuses_files_is_tried_once(tmp_path, monkeypatch):
 
 def test_a_file_is_born_in_its_folder_and_so_gets_the_usual_permissions(tmp_path, monkeypatch):
     births, replace = [], Path.replace
-    monkeypatch.setattr(Path, "replace", lambda a, b: births.append(a.parent) or replace(a, b))
-    publish.write({tmp_path / "ours": "text"})
+
+    def record_birth(draft, target):
+        births.append(draft.parent)
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", record_birth)
+    publish.write_texts({tmp_path / "ours": "text"})
     (tmp_path / "plain").touch()
     assert births == [tmp_path]
     assert (tmp_path / "ours").stat().st_mode == (tmp_path / "plain").stat().st_mode
@@ -126,7 +132,7 @@ def test_a_kernel_is_private_and_ignores_the_users_profile(tmp_path, monkeypatch
 
 @pytest.mark.skipif(not hasattr(KernelManager, "transport_encryption"), reason="an old Jupyter")
 def test_a_kernel_that_cannot_have_socket_files_is_encrypted(tmp_path, monkeypatch):
-    deep = tmp_path / ("d" * kernel.LONGEST_SOCKET) if os.name != "nt" else tmp_path
+    deep = tmp_path / ("d" * kernel.MAX_SOCKET_PATH) if os.name != "nt" else tmp_path
     deep.mkdir(exist_ok=True)
     monkeypatch.setattr(tempfile, "tempdir", str(deep))
     notebook = nbformat.v4.new_notebook(cells=[tiny.code(PRIVATE + "print(app.transport)")])

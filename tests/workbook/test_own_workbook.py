@@ -48,7 +48,7 @@ def test_by_default_the_papers_run_with_whatever_was_added_or_changed(course, ed
     lesson = course / "notebooks/lessons/3-the-bootstrap.ipynb"
     lesson.write_text(lesson.read_text("utf-8").replace("# Lesson 3", "# Week 3"), "utf-8")
     tiny.save(course, "extra/more", tiny.notebook("More", ""))
-    stems = [path.stem for path in catalogue.select([])]
+    stems = [path.stem for path in catalogue.find_notebooks([])]
     assert stems == ["tuna", "grades", "ordinal", "new", "3-the-bootstrap", "more"]
 
 

@@ -2,7 +2,7 @@ import pytest
 import tiny
 
 from corrlib import InputError
-from corrlib._workbook.parameters import assign, declared
+from corrlib._workbook.parameters import declared, parse_settings
 
 NOTEBOOK = tiny.notebook(
     "Parameters",
@@ -42,7 +42,7 @@ label: str = "a"  # A label
     ],
 )
 def test_a_value_gets_the_declared_type(setting, value):
-    assert repr(assign([setting], [NOTEBOOK])) == repr([{setting.split("=")[0]: value}])
+    assert repr(parse_settings([setting], [NOTEBOOK])) == repr([{setting.split("=")[0]: value}])
 
 
 @pytest.mark.parametrize(
@@ -52,19 +52,19 @@ def test_a_value_gets_the_declared_type(setting, value):
 )
 def test_an_ill_typed_value_is_refused_with_the_valid_parameters(setting):
     with pytest.raises(InputError, match=r"must be of type .* seed \(int\), delta \(float\)"):
-        assign([setting], [NOTEBOOK])
+        parse_settings([setting], [NOTEBOOK])
 
 
 def test_a_misspelt_name_or_a_missing_value_is_refused():
     with pytest.raises(InputError, match="Did you mean 'seed'.*seed, delta, pdb"):
-        assign(["sead=1"], [NOTEBOOK])
+        parse_settings(["sead=1"], [NOTEBOOK])
     with pytest.raises(InputError, match="NAME=VALUE"):
-        assign(["seed"], [NOTEBOOK])
+        parse_settings(["seed"], [NOTEBOOK])
 
 
 def test_a_setting_goes_to_each_notebook_that_has_it():
     other = tiny.notebook("Other", "seed: int = 1  # Seed")
-    both = assign(["seed=2", "full=yes"], [NOTEBOOK, other])
+    both = parse_settings(["seed=2", "full=yes"], [NOTEBOOK, other])
     assert both == [{"seed": 2, "full": True}, {"seed": 2}]
 
 

@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -104,6 +105,20 @@ def test_a_failed_run_leaves_earlier_reports_whole(root, out, capsys, source, st
     assert tiny.contents(out) == before
 
 
+@pytest.mark.parametrize(
+    ("sources", "status"), [(["1"], 0), (["1 / 0"], 1), (["1", "import time; time.sleep(2)"], 0)]
+)
+def test_papermill_is_silent_during_a_run_and_has_its_level_back_after_it(
+    root, out, caplog, sources, status
+):
+    caplog.set_level(logging.INFO, logger="papermill")
+    for number, source in enumerate(sources):
+        tiny.save(root, f"papers/paper{number}", tiny.notebook("Paper", SEED, tiny.code(source)))
+    assert reproduce(out) == status
+    assert logging.getLogger("papermill").level == logging.INFO
+    assert [record for record in caplog.records if record.name.startswith("papermill")] == []
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("names", [["tuna"], ["tuna", "grades"]])
 def test_an_interrupted_run_leaves_earlier_reports_whole_and_no_kernel(root, out, tmp_path, names):
@@ -135,7 +150,7 @@ def test_names_choose_notebooks(root):
         tiny.save(root, name, tiny.notebook(name, SEED))
 
     def chosen(*names):
-        return " ".join(path.stem for path in catalogue.select(names))
+        return " ".join(path.stem for path in catalogue.find_notebooks(names))
 
     assert chosen() == "tuna grades"
     assert chosen("lessons", "intervals", "1-a") == "1-a 2-b intervals"
