@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary -c constraints.txt
 
-.PHONY: reports lab test lint stability notebooks bench
+.PHONY: reports lab docs test lint stability notebooks bench
 
 reports: .venv/.with-corrlib
 	$(BIN)/corrlib reproduce
 
 lab: .venv/.with-corrlib
 	$(BIN)/jupyter lab notebooks
+
+docs: .venv/.with-docs
+	$(BIN)/python docs/site/build.py build/manual
 
 test: .venv/.with-test
 	$(BIN)/pytest -n 2 --dist loadfile --doctest-modules --doctest-glob=README.md \
@@ -39,6 +42,6 @@ $(BIN)/pip:
 	$(INSTALL) -e .
 	@touch $@
 
-.venv/.with-test .venv/.with-bench: .venv/.with-%: pyproject.toml constraints.txt | $(BIN)/pip
+.venv/.with-test .venv/.with-bench .venv/.with-docs: .venv/.with-%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) -e '.[$*]'
 	@touch $@ .venv/.with-corrlib

@@ -8,9 +8,7 @@ from corrlib._workbook import bundle
 
 def pages() -> dict[str, Path]:
     """The file of each page, by the page's name."""
-    by_name = {"readme": bundle.ROOT / "README.md"}
-    for path in bundle.files(bundle.ROOT / "docs", "*.md"):
-        by_name[path.stem] = path
+    by_name = {path.stem: path for path in bundle.files(bundle.ROOT / "docs", "*.md")}
     by_name["data"] = bundle.ROOT / "data/README.md"
     return by_name
 
@@ -34,8 +32,8 @@ def read_page(name: str) -> str:
     """A page's text. It may be named as a link names it: docs/terms.md, or terms.md#section."""
     by_name = pages()
     file = name.partition("#")[0]
-    for path in by_name.values():
-        if file in (_short_path(path), path.name):
+    for page, path in by_name.items():
+        if file in (_short_path(path), f"{page}.md"):
             return path.read_text(encoding="utf-8")
     page = check_choice("page", name.lower(), by_name)
     return by_name[page].read_text(encoding="utf-8")

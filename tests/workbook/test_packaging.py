@@ -27,7 +27,8 @@ def test_the_conda_environment_installs_this_project_with_its_pins():
     ]
     assert python.split(",")[0] == "python" + PROJECT["requires-python"]
     assert (pip, rest) == ("pip", {"pip": ["-c constraints.txt", "-e .[test]"]})
-    assert "test" in PROJECT["optional-dependencies"]
+    extras = PROJECT["optional-dependencies"]
+    assert set(extras["docs"]) <= set(extras["test"])  # So that environment can build the site.
 
 
 @pytest.mark.parametrize(
@@ -60,6 +61,7 @@ def test_every_requirement_has_one_pin_on_each_platform(system, machine, python)
 def run(*command, cwd):
     result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
 
 
 def lend_dependencies(site):
@@ -80,9 +82,10 @@ def lend_dependencies(site):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs symbolic links")
-def test_a_wheel_and_a_git_url_install_one_package_that_works_without_extras(tmp_path):
+def test_a_wheel_and_a_git_url_install_one_package_that_works_without_extras(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # It could put a checkout before the wheel.
     source, home = tmp_path / "source", tmp_path / "venv"
-    for name in ("corrlib", "notebooks", "data"):
+    for name in ("corrlib", "notebooks", "data", "docs"):
         shutil.copytree(tiny.CHECKOUT / name, source / name)
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(tiny.CHECKOUT / name, source)
@@ -101,6 +104,7 @@ def test_a_wheel_and_a_git_url_install_one_package_that_works_without_extras(tmp
     run(*pip, "install", *offline, *from_git, cwd=tmp_path)
     assert tiny.contents(tmp_path / "from-git/corrlib") == tiny.contents(site / "corrlib")
     assert not list(site.rglob("stray*"))
+    assert (site / "corrlib/py.typed").is_file()
 
     shutil.rmtree(source)
     lend_dependencies(site)
@@ -109,8 +113,21 @@ def test_a_wheel_and_a_git_url_install_one_package_that_works_without_extras(tmp
     written = {path.name for path in (tmp_path / "out").iterdir()}
     assert written == {"grades.html", "grades.claims.csv", "index.html"}
     run(home / "bin/corrlib", "init", "course", cwd=tmp_path)
-    assert tiny.contents(tmp_path / "course") == tiny.contents(site / "corrlib/_bundled")
+    bundled = tiny.contents(site / "corrlib/_bundled")
+    workbook = {path: content for path, content in bundled.items() if path.parts[0] != "docs"}
+    assert tiny.contents(tmp_path / "course") == workbook
+    read_the_manual(tmp_path / "course", home / "bin/corrlib", site / "corrlib/_bundled")
     reproduce_a_paper_of_ones_own(tmp_path / "course", home / "bin/corrlib")
+
+
+def read_the_manual(folder, corrlib, bundled):
+    """Every page is installed, with its pictures but without what builds the site."""
+    pages = {path.name for path in (tiny.CHECKOUT / "docs").iterdir() if path.is_file()}
+    assert {path.name for path in (bundled / "docs").iterdir()} == pages
+    listing = run(corrlib, "manual", cwd=folder)
+    assert str(bundled.resolve()) in listing and "docs/intervals.md" in listing
+    page = run(corrlib, "manual", "docs/intervals.md", cwd=folder)
+    assert page.startswith("# The default interval and test\n")
 
 
 def reproduce_a_paper_of_ones_own(course, corrlib):

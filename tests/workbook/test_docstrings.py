@@ -1,0 +1,76 @@
+"""The reference is made from the docstrings, so each public one must be complete."""
+
+import dataclasses
+import doctest
+import inspect
+import re
+
+import pytest
+
+import corrlib
+from corrlib import analysis, audit, notebook
+
+PUBLIC = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (corrlib, notebook, audit, analysis)
+    for name in module.__all__
+}
+FUNCTIONS = [name for name, member in PUBLIC.items() if inspect.isroutine(member)]
+DATACLASSES = [name for name, member in PUBLIC.items() if dataclasses.is_dataclass(member)]
+SECTION_HEADING = re.compile(r"^([A-Z][A-Za-z ]+)\n-{3,}\n", re.MULTILINE)
+# A line such as `x, y : array_like`, if an indented description follows it
+DESCRIBED_ENTRY = re.compile(r"^(\S[^:\n]*?)(?: :.*)?\n +\S", re.MULTILINE)
+
+
+def sections(member):
+    """The text under each heading of a numpydoc docstring."""
+    _, *parts = SECTION_HEADING.split(inspect.getdoc(member) or "")
+    return dict(zip(parts[::2], parts[1::2], strict=True))
+
+
+def described(member, *headings):
+    """The names that have a description under these headings."""
+    names = set()
+    for heading in headings:
+        for entry in DESCRIBED_ENTRY.findall(sections(member).get(heading, "")):
+            names.update(name.strip(" *\\") for name in entry.split(","))
+    return names
+
+
+def test_only_an_entry_with_a_description_counts():
+    def function():
+        """Do something with d.
+
+        Parameters
+        ----------
+        a, b : float
+            Two numbers.
+        c : int
+        **options
+            The rest.
+
+        Returns
+        -------
+        e : float
+            A number.
+        """
+
+    assert described(function, "Parameters") == {"a", "b", "options"}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_describes_each_of_its_parameters_and_no_other(name):
+    parameters = set(inspect.signature(PUBLIC[name]).parameters)
+    assert described(PUBLIC[name], "Parameters", "Other Parameters") == parameters
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_has_an_example(name):
+    assert doctest.DocTestParser().get_examples(sections(PUBLIC[name]).get("Examples", ""))
+
+
+@pytest.mark.parametrize("name", DATACLASSES)
+def test_a_class_describes_each_of_its_fields(name):
+    fields = {field.name for field in dataclasses.fields(PUBLIC[name])}
+    public_fields = {field for field in fields if not field.startswith("_")}
+    assert public_fields <= described(PUBLIC[name], "Parameters", "Attributes")
