@@ -11,6 +11,7 @@ lab: .venv/.with-corrlib
 	$(BIN)/jupyter lab notebooks
 
 docs: .venv/.with-docs
+	rm -rf build/manual
 	$(BIN)/python docs/site/build.py build/manual
 
 test: .venv/.with-test

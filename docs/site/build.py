@@ -79,7 +79,7 @@ def navigation(readme: str) -> str:
     pages = [f"{row['title']} <{row['name']}>" for row in ROW_OF_A_PAGE.finditer(readme)]
     groups = {
         "Manual": [*pages, "data/README"],
-        "Reference": [f"reference/{module_name}" for module_name in PUBLIC_MODULES],
+        "Library reference": [f"reference/{module_name}" for module_name in PUBLIC_MODULES],
     }
     lines = []
     for caption, entries in groups.items():
@@ -126,6 +126,9 @@ def function_page(module: ModuleType, name: str) -> str:
 
 def class_page(module: ModuleType, name: str) -> str:
     options = [":members:", f":inherited-members: {BUILT_IN_BASES}"]
+    bases = getattr(module, name).__bases__
+    if any(base.__name__ in module.__all__ for base in bases):
+        options.append(":show-inheritance:")
     return member_heading(module, name) + directive(f"autoclass:: {name}", *options)
 
 

@@ -15,14 +15,16 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sp
 # The pages read as they do in the repository.
 myst_enable_extensions = ["attrs_inline", "dollarmath"]
 myst_heading_anchors = 4
-smartquotes = False
+smartquotes_action = "D"  # Set dashes, but leave quotation marks and dots as they are typed.
 highlight_language = "none"  # An indented block is a command. Examples are still highlighted.
 
 # The docstrings
 default_role = "literal"  # `single backticks` are code
 napoleon_google_docstring = False
-napoleon_use_ivar = True  # A class's attributes are one list, like a function's parameters.
-napoleon_use_rtype = False
+# These two keep an entry such as `low, high : float` whole, as one item of a list.
+napoleon_use_param = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+suppress_warnings = ["ref.footnote"]  # A work under References need not be cited above it.
 # An annotation would spell out each alias of a `Literal`. The docstring gives types and choices.
 autodoc_typehints = "none"
 autosummary_generate = False
@@ -34,6 +36,7 @@ html_static_path = ["static"]
 html_css_files = ["manual.css"]
 html_copy_source = False
 html_show_copyright = False
+html_show_search_summary = False  # A browser will not fetch the excerpts from a folder.
 html_math_renderer = "mathml"  # The default, MathJax, is loaded from the web.
 
 

@@ -70,7 +70,10 @@ def test_a_function_has_an_example(name):
 
 
 @pytest.mark.parametrize("name", DATACLASSES)
-def test_a_class_describes_each_of_its_fields(name):
+def test_each_field_is_described_by_its_class_or_a_public_base(name):
     fields = {field.name for field in dataclasses.fields(PUBLIC[name])}
     public_fields = {field for field in fields if not field.startswith("_")}
-    assert public_fields <= described(PUBLIC[name], "Parameters", "Attributes")
+    for cls in PUBLIC[name].__mro__:
+        if cls in PUBLIC.values():
+            public_fields -= described(cls, "Parameters", "Attributes")
+    assert public_fields == set()

@@ -114,4 +114,4 @@ def test_a_formula_becomes_mathml_and_each_kind_of_mistake_fails_the_build(tmp_p
     for problem in ("Cannot typeset", "gone.md", "isn't included in any toctree"):
         assert problem in result.stderr
     home = (tmp_path / "site/index.html").read_text("utf-8")
-    assert "<mfrac>" in home and "mathjax" not in home.lower()
+    assert "<mfrac>" in home and not re.search(r'src="(https?:)?//', home)
