@@ -28,7 +28,7 @@ from corrlib._report.outputs.figures import figure
 from corrlib._report.outputs.prose import escape, say
 from corrlib._report.outputs.style import use_style
 from corrlib._report.outputs.tables import table
-from corrlib._workbook import bundle, whereabouts
+from corrlib._workbook import bundle
 
 __all__ = [
     "check",
@@ -109,7 +109,7 @@ def data_path(name: str) -> Path:
     'tuna.csv'
     """
     paths = {}
-    for root in reversed(whereabouts.workbooks()):  # The notebook's own has the last word.
+    for root in reversed(bundle.workbooks()):  # The notebook's own has the last word.
         folder = root / "data"
         for path in bundle.files(folder):
             if path.suffix.lower() in (".csv", ".json"):
@@ -145,8 +145,8 @@ def module(name: str) -> ModuleType:
     >>> tuna.__name__
     'tuna'
     """
-    folders = [whereabouts.notebook_folder()]
-    for root in whereabouts.workbooks():
+    folders = [bundle.notebook_folder()]
+    for root in bundle.workbooks():
         folders += [root / "notebooks/papers", root / "notebooks/lessons"]
     available = [path.stem for folder in folders for path in bundle.files(folder, "*.py")]
     check_choice("module", name, _without_repeats(available))

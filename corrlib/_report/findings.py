@@ -16,6 +16,7 @@ from corrlib._stats.square import not_positive_definite, squared, variables_of
 
 MAX_CAUTIONS = 8
 MAX_SUBJECT_LENGTH = 80  # characters, of the list of rows that a caution names
+MAX_ROWS_ALWAYS_NAMED = 2  # A caution about all of a longer table is for "every row".
 MIN_PRINTED_P = 0.001  # APA style gives a smaller p-value as "< .001".
 TIE_DECIMALS = 12  # Estimates that differ by rounding error alone are tied.
 
@@ -277,7 +278,7 @@ def _name_rows(table: pd.DataFrame) -> pd.Series:
 
 def _subject(rows: list[str], n_rows: int) -> str:
     """The rows that share a caution: all by name if they are few, or else in brief."""
-    if len(rows) == n_rows and n_rows > 2:
+    if len(rows) == n_rows and n_rows > MAX_ROWS_ALWAYS_NAMED:
         return "every row"
     listed = "; ".join(rows)
     if len(rows) > 1 and len(listed) > MAX_SUBJECT_LENGTH:

@@ -15,6 +15,9 @@ from corrlib._stats.coefficients.catalogue import definition_of
 
 MAX_FOREST_LINES = 36  # A pair takes one for its title, and one for each group.
 FOREST_FONT_SIZE = 9
+# The characters that there is room for
+MAX_NAME_IN_TITLE = 38
+MAX_GROUP_LABEL = 24
 
 
 def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
@@ -58,11 +61,12 @@ def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
     fig, ax = plt.subplots(figsize=(7.5, 0.9 + 0.24 * n_lines))
     line, group_labels = 0, {}
     for x, y in pairs:
-        _draw_title(ax, line, f"{shorten(x, 38)} and {shorten(y, 38)}")
+        title = f"{shorten(x, MAX_NAME_IN_TITLE)} and {shorten(y, MAX_NAME_IN_TITLE)}"
+        _draw_title(ax, line, title)
         line += 1
         for number, row in enumerate(by_pair.get_group((x, y)).itertuples()):
             _draw_group(ax, line, row, COLOURS[number % len(COLOURS)])
-            group_labels[line] = f"{shorten(row.group, 24)} (n = {row.n:,})"
+            group_labels[line] = f"{shorten(row.group, MAX_GROUP_LABEL)} (n = {row.n:,})"
             line += 1
 
     first = groups.dropna(subset="estimate").iloc[0]

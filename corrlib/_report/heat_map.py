@@ -20,6 +20,12 @@ MAX_CELLS_WITH_NUMBERS = 25  # Smaller cells have no room for a number.
 MAX_CELLS_AT_USUAL_SIZE = 40  # More get a larger figure.
 MAX_CELLS_WITH_NAMES = 100  # Beyond this only every second is named, or every third, and so on.
 
+# The inches that the cells take along the longer side
+MIN_SIDE = 2.5
+MAX_USUAL_SIDE = 7.5
+MAX_LARGE_SIDE = 10
+MIN_HEIGHT = 1.5  # inches, so that a few rows leave room for the colour bar
+
 DARK_CELL = 0.6  # A stronger correlation has so dark a cell that its number is white.
 POINTS_PER_INCH = 72
 CHARACTERS_PER_INCH = 120  # roughly, in type of one point
@@ -106,7 +112,7 @@ def _leaf_order(data: np.ndarray, n: int) -> np.ndarray:
     """An order of n items that puts like ones together, from a row for each or their distances."""
     from scipy.cluster.hierarchy import leaves_list, linkage  # slow to import
 
-    if n <= 2:
+    if n <= 2:  # Two items are neighbours in any order.
         return np.arange(n)
     return leaves_list(linkage(data, "average", optimal_ordering=True))
 
@@ -122,9 +128,10 @@ def _draw(estimates: pd.DataFrame, labels: dict[Hashable, str], coefficient: str
     """Size the figure to its cells and their labels, and draw it. Lengths are in inches."""
     n_rows, n_columns = estimates.shape
     n_cells = max(n_rows, n_columns)
-    max_side = 7.5 if n_cells <= MAX_CELLS_AT_USUAL_SIZE else 10
-    side = np.clip(0.5 * n_cells + 1, 2.5, max_side)
-    width, height = side * n_columns / n_cells, max(side * n_rows / n_cells, 1.5)
+    max_side = MAX_USUAL_SIDE if n_cells <= MAX_CELLS_AT_USUAL_SIZE else MAX_LARGE_SIDE
+    side = np.clip(0.5 * n_cells + 1, MIN_SIDE, max_side)
+    width = side * n_columns / n_cells
+    height = max(side * n_rows / n_cells, MIN_HEIGHT)
     cell_points = POINTS_PER_INCH * side / n_cells
 
     step = ceil(n_cells / MAX_CELLS_WITH_NAMES)

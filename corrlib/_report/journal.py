@@ -34,7 +34,7 @@ ADJUSTMENT_NOTES = {
 }
 
 
-def journal_table(table: pd.DataFrame, *, summary: SummaryKind = "auto") -> JournalTable:
+def journal_table(table: pd.DataFrame, *, summary: SummaryKind | str = "auto") -> JournalTable:
     r"""Lay out a matrix of correlations as a table for a manuscript.
 
     The table numbers the variables, summarises each, and gives the coefficients and their

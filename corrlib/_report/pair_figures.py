@@ -19,6 +19,8 @@ from corrlib._stats.results import Correlation
 
 MAX_BUBBLE_LEVELS = 12  # on each side of a bubble table
 MAX_SCATTER_POINTS = 10_000  # beyond which they hide each other
+DENSITY_BINS = 80  # on each side of a density plot
+MAX_AXIS_LABEL = 48  # characters
 MAX_LEVEL_CHARACTERS = 40  # that fit side by side under a plot; more are slanted
 SLANTED: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
 PALE_BLUE = "#a9d4ef"
@@ -78,7 +80,9 @@ def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
         kind = "Scatter plot"
         key = "A larger point stands for more cases." if counts.max() > counts.min() else ""
     else:
-        *_, image = ax.hist2d(across, up, bins=80, weights=counts, norm=LogNorm(), cmap="cividis_r")
+        *_, image = ax.hist2d(
+            across, up, bins=DENSITY_BINS, weights=counts, norm=LogNorm(), cmap="cividis_r"
+        )
         fig.colorbar(image, label="Cases", format=LogFormatter())
         kind, key = "Density plot", "There are too many points to draw one by one."
     alt = f"{kind} of {y.name} against {x.name}, for {counts.sum():,} cases."
@@ -90,7 +94,7 @@ def _set_up_axis(
 ) -> np.ndarray:
     """Label the "x" or the "y" axis, and give the place of each value on it."""
     axis, set_limits = (ax.xaxis, ax.set_xlim) if side == "x" else (ax.yaxis, ax.set_ylim)
-    axis.set_label_text(shorten(name, 48), **literal_text())
+    axis.set_label_text(shorten(name, MAX_AXIS_LABEL), **literal_text())
     if not as_levels and values.dtype != "category":
         return values.to_numpy(float)
 

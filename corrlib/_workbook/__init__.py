@@ -2,6 +2,10 @@
 
 `cli` reads the arguments, and calls one module for each command: `publish` for reproduce,
 `starter` for init, and `check`, `analyze` and `manual` for the commands of those names.
+
+They share `bundle` and `catalogue`, which find the notebooks; `parameters`, `run` and `kernel`,
+which run one; and `report` and `markdown`, which turn it into a page. `nbval_plugin` serves
+`check`. The package `audit` checks the values that a paper prints.
 """
 
 

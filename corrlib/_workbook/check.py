@@ -14,7 +14,7 @@ from corrlib._base.errors import InputError
 from corrlib._workbook import RunError, bundle, catalogue, kernel, publish
 from corrlib._workbook.run import MAX_PARALLEL_NOTEBOOKS, Job, execute_in_parallel
 
-CHANGES_VARIABLE = "CORRLIB_FINDINGS"  # the file in which `nbval_plugin` lists what changed
+CHANGES_VARIABLE = "CORRLIB_CHANGES"  # the file in which `nbval_plugin` lists what changed
 
 # None of the user's settings or plugins for pytest may loosen the check.
 PYTEST_VARIABLES = {
@@ -31,7 +31,7 @@ PYTEST_OPTIONS = [
     "--nbval-current-env",
     "--nbval-cell-timeout=1000000",  # seconds, so in effect no limit
 ]
-PYTEST_PLUGINS = ["no:cacheprovider", "nbval.plugin", "corrlib._workbook.nbval_plugin"]
+PLUGIN_OPTIONS = ["no:cacheprovider", "nbval.plugin", "corrlib._workbook.nbval_plugin"]
 
 
 def compare_outputs(paths: Sequence[Path]) -> Iterator[str]:
@@ -63,7 +63,7 @@ def _run_nbval(path: Path) -> list[str]:
     """Run one notebook under pytest, in a process of its own, and return what changed."""
     # With -P, a module beside the notebook cannot take the place of one of pytest's.
     command = [sys.executable, "-P", "-m", "pytest", *PYTEST_OPTIONS]
-    for plugin in PYTEST_PLUGINS:
+    for plugin in PLUGIN_OPTIONS:
         command += ["-p", plugin]
     command.append(".")
 

@@ -12,7 +12,6 @@ from corrlib._base.errors import InputError
 from corrlib._base.writing import try_folder, write_together
 from corrlib._workbook import catalogue, parameters, report
 from corrlib._workbook.audit.scorecard import outcomes_html, totals_html
-from corrlib._workbook.bundle import SECTIONS
 from corrlib._workbook.run import Job, execute_in_parallel
 
 PATH_PARAMETERS = ("checkpoint", "file")  # typed from the current folder, used in the notebook's
@@ -116,7 +115,7 @@ def write_texts(texts: Mapping[Path, str]) -> None:
 def _render_index(out: Path) -> str:
     """The front page, from whatever reports are in the folder."""
     sections: dict[str, dict[str, object]] = {}
-    for section in (*SECTIONS, catalogue.OTHER_SECTION, NO_SECTION):
+    for section in (*catalogue.SECTION_ORDER, NO_SECTION):
         sections[section] = {}
     for page in sorted(out.glob("*.html"), key=catalogue.reading_order):
         card = _card_of(page) if page.is_file() else None

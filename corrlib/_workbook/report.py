@@ -6,11 +6,11 @@ Each page carries a *card*: a little JSON in its head, from which the index is m
 import html
 import json
 import re
+import textwrap
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
-from textwrap import shorten
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -96,7 +96,7 @@ def _make_card(
     summary = ""
     paragraph = PARAGRAPH_ELEMENT.search(opening)
     if paragraph:
-        summary = shorten(strip_tags(paragraph[1]), MAX_SUMMARY_LENGTH, placeholder=" …")
+        summary = textwrap.shorten(strip_tags(paragraph[1]), MAX_SUMMARY_LENGTH, placeholder=" …")
 
     card = {
         "format_version": CARD_VERSION,

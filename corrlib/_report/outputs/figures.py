@@ -145,6 +145,7 @@ def _as_bytes(part: str | ArrayLike) -> bytes:
     if isinstance(part, str):
         return part.encode()
     values: np.ndarray = np.ma.filled(np.ma.asarray(part, dtype=float), np.nan)
+    # Three numbers that no plot has stand for those that cannot be rounded.
     values = np.nan_to_num(values, nan=1e300, posinf=2e300, neginf=-2e300)
     values = np.where(np.abs(values) < ROUNDING_NOISE, 0.0, values)
     # Scaling by pi moves round numbers, which plots are full of, off the rounding boundaries.

@@ -75,8 +75,8 @@ def judge(
     Raises
     ------
     InputError
-        If `printed` lacks a column, repeats an item or holds something else than a number, or if
-        `ours` has an unknown item or an unusable value.
+        If `printed` lacks a column, repeats an item or has a value that is not a number, or
+        if `ours` has an unknown item or an unusable value.
 
     Notes
     -----
