@@ -1,12 +1,16 @@
 """Text files as people save them, and the wordings that order their answers."""
 
+import dataclasses
+import json
+import pickle
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from corrlib import InputError
+from corrlib import InputError, analysis, read_table
 from corrlib._io import grid
-from corrlib._io.table import read_table
 from corrlib._stats.data.wordings import known_order
 
 CLEAN = "âge,score,answer\n31,3.5,Agree\n45,-4.25,Disagree\n27,2.75,Neutral\n52,1.5,Agree\n"
@@ -111,7 +115,8 @@ def test_a_doubtful_column_stays_text_until_settled(read, cells, problem, option
     frame = read(content)
     assert list(frame["x"]) == cells
     assert list(frame["i"]) == list(range(len(cells)))
-    assert pd.Series(frame.attrs["problems"]).str.contains(problem).to_dict() == {"x": True}
+    assert list(frame.attrs["problems"]) == ["x"]
+    assert re.search(problem, frame.attrs["problems"]["x"])
     np.testing.assert_array_equal(read(content, **options)["x"], settled)
 
 
@@ -215,9 +220,90 @@ def test_paths_that_are_not_files(tmp_path):
 
 @pytest.mark.parametrize("unit", ["bytes", "rows", "columns", "cells"])
 def test_limits(read, monkeypatch, unit):
-    monkeypatch.setitem(grid.LIMITS, unit, 2)
+    monkeypatch.setitem(grid.SIZE_LIMITS, unit, 2)
     with pytest.raises(InputError, match=f"{unit}; the limit is 2"):
         read(CLEAN)
+
+
+# A file with a note of every sort: on the layout, an order, a warning, a problem and an aside.
+NOTED = """Staff survey
+zip,hours,calm,pay
+10115,7,Agree,12
+20095,99,Disagree,none yet
+80331,,Neutral,14
+50667,5,Agree,11
+60311,6,Agree,15
+"""
+
+
+def account(frame):
+    chosen = analysis.select(frame)
+    return chosen, analysis.variables(frame, chosen), analysis.reading_notes(frame, chosen)
+
+
+def through_parquet(frame, folder):
+    frame.to_parquet(folder / "stored.parquet")
+    return pd.read_parquet(folder / "stored.parquet")
+
+
+@pytest.mark.parametrize(
+    "store",
+    [
+        through_parquet,
+        lambda frame, folder: pickle.loads(pickle.dumps(frame)),
+        lambda frame, folder: pd.concat([frame[:2], frame[2:]]),
+    ],
+    ids=["parquet", "pickle", "concat"],
+)
+def test_the_record_travels_with_the_frame(read, tmp_path, store):
+    frame = read(NOTED)
+    assert json.loads(json.dumps(frame.attrs)) == frame.attrs
+    stored = store(frame, tmp_path)
+    assert stored.attrs == frame.attrs
+    chosen, table, lines = account(stored)
+    assert chosen == analysis.select(frame)
+    assert table["Values and notes"][1].endswith("Agree (3). Ordered by its wording.")
+    assert lines == [
+        "Column 'calm': ordered by its wording: Disagree < Neutral < Agree.",
+        "Left out: 'zip' looks like an identifier. Name it to use it.",
+        "Left out: 'pay' has 'none yet' on line 4 among numbers. Correct it, name it in the "
+        "missing option, or leave the line out with the skip option.",
+    ]
+
+
+def test_files_with_the_same_notes_keep_them_when_they_are_stacked(read):
+    first, second = read("a;b\n1;2\n3;5\n"), read("b;a\n7;4\n6;8\n")
+    assert pd.concat([first, second]).attrs["notes"] == ["Cells are separated by ';'."]
+
+
+def test_a_frame_that_has_its_notes_as_sentences_alone_loses_no_warning(read):
+    frame = read(NOTED)
+    expected = analysis.select(frame)
+    del frame.attrs["notes_as_data"]
+    chosen, table, lines = account(frame)
+    assert chosen == expected and "99 lies far" in chosen.warnings[0]
+    assert "Ordered by its wording" in table["Values and notes"][1]
+    assert lines[-1].endswith(frame.attrs["problems"]["pay"])
+    with pytest.raises(InputError, match="^Column 'pay' has 'none yet' on line 4"):
+        analysis.select(frame, "hours", "pay")
+
+
+def test_an_edit_to_the_record_takes_effect(read):
+    frame = read(NOTED)
+    frame.attrs["variables"]["hours"]["warnings"] = ["was reported a week later."]
+    frame.attrs["variables"]["zip"]["aside"] = ""
+    chosen = analysis.select(frame)
+    assert chosen.names == ["zip", "hours", "calm"]
+    assert chosen.warnings == ["Column 'hours': was reported a week later."]
+
+
+def test_a_choice_by_name_needs_no_reasons_for_the_other_columns(read):
+    frame = read(NOTED)
+    chosen = pickle.loads(pickle.dumps(analysis.select(frame, "hours", "zip")))
+    assert list(dataclasses.asdict(chosen)) == ["names", "roles", "left_out", "warnings"]
+    assert chosen.left_out == {"calm": "was not named.", "pay": "was not named."}
+    assert analysis.reading_notes(frame, chosen) == []
+    assert analysis.reading_notes(frame, dataclasses.replace(chosen, warnings=[])) == []
 
 
 @pytest.mark.parametrize(
@@ -238,7 +324,9 @@ def test_limits(read, monkeypatch, unit):
     ],
 )
 def test_known_orders(scale):
-    assert known_order(sorted(scale.split("<"), key=lambda s: s[::-1])) == scale.split("<")
+    answers = scale.split("<")
+    shuffled = sorted(answers, key=lambda answer: answer[::-1])
+    assert known_order(shuffled) == answers
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
+import python_calamine
 
-from corrlib import InputError
+from corrlib import InputError, read_table
 from corrlib._io import grid
-from corrlib._io.table import read_table
 
 TABLE = [["x", "y"], [1, 1.234], [2, 980], [3, 2.5]]
 
@@ -44,6 +44,30 @@ def test_the_only_table_is_found_whatever_the_extension(tmp_path):
     assert "line 3" in frame.attrs["notes"][1]
 
 
+def test_calamine_yields_the_empty_rows_above_a_table(tmp_path):
+    """Line numbers count the rows yielded, and python-calamine does not promise these."""
+    path = workbook(tmp_path / "a.xlsx", S=[[], [], [], *TABLE])
+    sheet = python_calamine.CalamineWorkbook.from_path(str(path)).get_sheet_by_name("S")
+    assert sheet.start == (3, 0)
+    assert list(sheet.iter_rows()) == [["", ""]] * 3 + TABLE
+
+
+@pytest.mark.parametrize("margin", [[], [None, None]], ids=["from A", "from C"])
+def test_lines_are_the_sheets_own_row_numbers(tmp_path, margin):
+    rows = [margin + row for row in [*TABLE, [4, "lost"]]]
+    path = workbook(tmp_path / "a.xlsx", S=[[], [], [], *rows])
+    assert "'lost' on line 8" in read_table(path).attrs["problems"]["y"]
+    frame = read_table(path, header=4, skip=[5, 8])
+    assert frame.to_dict("list") == {"x": [2, 3], "y": [980, 2.5]}
+
+
+def test_lines_of_an_ods_sheet_count_its_empty_rows(tmp_path):
+    empty = '<table:table-row table:number-rows-repeated="3"><table:table-cell/></table:table-row>'
+    cell = '<table:table-cell office:value="1.5" office:value-type="float"/>'
+    frame = read_table(ods(tmp_path / "a.ods", f"{empty}<table:table-row>{cell}</table:table-row>"))
+    assert frame.attrs["warnings"][0].startswith("Line 4 was read as data")
+
+
 def test_several_tables_need_the_sheet_option(tmp_path):
     path = workbook(tmp_path / "a.xlsx", Before=TABLE, After=TABLE[:3])
     with pytest.raises(InputError, match="'Before', 'After'.*sheet option"):
@@ -70,7 +94,7 @@ def test_workbooks_that_expand_hugely(tmp_path, monkeypatch):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(InputError, match="17,179,869,184 cells"):
         read_table(tmp_path / "a.xlsx")
-    monkeypatch.setitem(grid.LIMITS, "bytes when unpacked", 1000)
+    monkeypatch.setitem(grid.SIZE_LIMITS, "bytes when unpacked", 1000)
     with pytest.raises(InputError, match="unpacked"):
         read_table(tmp_path / "a.xlsx")
 
@@ -132,6 +156,14 @@ def test_spss_options_take_codes_or_labels(survey, missing, order):
     frame = read_table(survey, missing=missing, order={"region": order})
     assert list(frame["unsure"].cat.codes) == [0, 1, -1, 0]
     assert list(frame["region"].cat.codes) == [1, 2, 0, 1]
+
+
+def test_a_scale_replaces_the_order_of_the_labels_and_its_warning(survey):
+    assert len(read_table(survey).attrs["variables"]["reversed"]["warnings"]) == 1
+    frame = read_table(survey, scales=[["Always", "Sometimes", "Never"]])
+    about = frame.attrs["variables"]["reversed"]
+    assert about["notes"] == ["ordered as given: Always < Sometimes < Never."]
+    assert about["warnings"] == []
 
 
 def test_damaged_files(tmp_path, survey):

@@ -12,7 +12,7 @@ import pytest
 
 import corrlib
 from corrlib import InputError, read_table
-from corrlib._io.codes import suspected_codes
+from corrlib._io.missing_codes import suspected_codes
 from corrlib._stats.data.languages import scales
 from corrlib._stats.data.wordings import is_non_answer, known_order
 from corrlib.analysis import select
@@ -76,7 +76,7 @@ def test_ordinary_measurements_are_rarely_suspected():
         lambda n: (100 * rng.beta(5, 1, n)).round(),
     ]
     for draw in draws:
-        alarms = [bool(suspected_codes(draw(n) * 1.0, False)) for n in [15, 50, 300] * 100]
+        alarms = [bool(suspected_codes(draw(n).astype(float), False)) for n in [15, 50, 300] * 100]
         assert np.mean(alarms) < 0.02
 
 
@@ -103,18 +103,19 @@ def test_qualtrics(read, quote, real, preview):
     )
     content += import_ids(7, quote) + "\n"
     for i, row in enumerate(OPPOSED.split()):
-        content += (
-            f"{real if i else preview},{60 + 40 * (i % 2)},{200 + i * i},{i % 2},{i}.5,{row}\n"
-        )
+        status = preview if i == 0 else real
+        finished = i % 2
+        progress = 100 if finished else 60
+        content += f"{status},{progress},{200 + i * i},{finished},{i}.5,{row}\n"
     frame = read(content)
     chosen = select(frame)
     assert chosen.names == ["Q1", "Q2"] and len(frame) == 10
-    assert ["Qualtrics" in reason for reason in chosen.left_out.values()] == [True] * 5
+    assert len(chosen.left_out) == 5
+    assert all("Qualtrics" in reason for reason in chosen.left_out.values())
     assert frame.attrs["variables"]["Q1"]["label"] == "How calm?"
     (warning,) = chosen.warnings
-    assert (
-        "1 preview" in warning and "line 4" in warning and f"'Status' with '{preview}'" in warning
-    )
+    assert "1 preview" in warning and "line 4" in warning
+    assert f"'Status' with '{preview}'" in warning
     frame = read(content, exclude={"Status": [preview]})
     assert list(frame.Q1) == [2, 3, 4, 5, 1, 2, 3, 4, 5] and not frame.attrs["warnings"]
     assert json.loads(json.dumps(frame.attrs)) == frame.attrs  # as `to_parquet` needs
@@ -150,8 +151,8 @@ def test_export_details_above_a_blank_corner_are_no_questions(read):
 
 def test_phone_numbers_and_unordered_codes_are_used_only_if_named(read):
     rows = "".join(
-        f"{i + 1},555{i * 37 % 50:04},{i % 4 + 1},{i % 3},{r}\n"
-        for i, r in enumerate(OPPOSED.split())
+        f"{i + 1},555{i * 37 % 50:04},{i % 4 + 1},{i % 3},{row}\n"
+        for i, row in enumerate(OPPOSED.split())
     )
     frame = read("record_id,phone,race,phone_use,weight,state_anxiety\n" + rows)
     chosen = select(frame)
@@ -169,9 +170,11 @@ def test_an_idle_survey_weight_and_a_repeated_person_are_warned_of(read):
     assert select(frame, cluster="id", sampling_weights="weight").warnings == []
 
 
-@pytest.mark.parametrize("names", ["age,satisfied", "happy,satisfied"])
-def test_a_name_may_be_an_answer(read, names):
-    first = "21 35 50 66" if "age" in names else "Happy Unhappy Happy Neutral"
+@pytest.mark.parametrize(
+    ("names", "first"),
+    [("age,satisfied", "21 35 50 66"), ("happy,satisfied", "Happy Unhappy Happy Neutral")],
+)
+def test_a_name_may_be_an_answer(read, names, first):
     second = ["Satisfied", "Dissatisfied", "Very satisfied", "Neutral"]
     frame = read(names + "".join(f"\n{a},{b}" for a, b in zip(first.split(), second, strict=True)))
     assert list(frame) == names.split(",") and list(frame.satisfied.cat.codes) == [2, 0, 3, 1]
@@ -205,7 +208,9 @@ def test_a_name_may_be_an_answer(read, names):
     ],
 )
 def test_known_orders(scale):
-    assert known_order(sorted(scale.split("|"), key=lambda s: s[::-1])) == scale.split("|")
+    answers = scale.split("|")
+    shuffled = sorted(answers, key=lambda answer: answer[::-1])
+    assert known_order(shuffled) == answers
 
 
 @pytest.mark.parametrize(
@@ -333,5 +338,7 @@ def test_workbooks_with_unusual_parts(tmp_path, rename):
     ):
         for name in old.namelist():
             part = old.read(name)
-            new.writestr(rename(name), part if "xl" in rename("xl/") else part.replace(b"xl/", b""))
+            if "xl" not in rename("xl/"):  # The folder has gone, so no part may refer to it.
+                part = part.replace(b"xl/", b"")
+            new.writestr(rename(name), part)
     assert read_table(tmp_path / "b.xlsx").to_dict("list") == {"x": [1, 2], "y": [5, 7]}

@@ -1,1 +1,12 @@
-"""Reading data files as people save them."""
+"""Reading data files as people save them.
+
+`table.read_table` leads through the steps:
+
+1. `delimited` or `spreadsheet` turns the bytes into a `grid` of `cells`, in which `layout` finds
+   the table. An SPSS, Stata or SAS file goes through `readstat` and `labelled` instead.
+2. `interpret` makes numbers, ordered answers or text of each of the `columns`.
+3. `roles` marks the columns that hold no answers.
+4. `record` holds the notes that these steps made, and `sentences` puts them into words.
+
+`selection` then chooses the columns to correlate.
+"""

@@ -1,265 +1,441 @@
 """Where the table lies in a grid: titles, column names, question text, totals and footnotes."""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from corrlib._base.errors import InputError
-from corrlib._io.columns import is_missing
-from corrlib._io.grid import Cell, Doubt, Grid, as_text, quote
-from corrlib._io.headings import fill_in_ticks, joined, spans_options
-from corrlib._io.numbers import parse
+from corrlib._base.notes import Note
+from corrlib._io.cells import Cell, cell_text, is_missing_marker, quote
+from corrlib._io.columns import FileColumn
+from corrlib._io.grid import CellGrid
+from corrlib._io.headings import fill_in_unticked_boxes, has_two_row_names, join_two_row_names
+from corrlib._io.numbers import is_number
+from corrlib._io.sentences import make_note
 from corrlib._stats.data.languages import normal_form
 from corrlib._stats.data.wordings import is_non_answer, known_order
 
-_TOP = 200  # the names must be among this many rows, and this many columns are looked at
-_TOTAL = re.compile(
+_NO_HEADER = -1  # in place of the header's row, so that the data still start on the next one
+
+# How far the search for each part of a table goes.
+_ROWS_SEARCHED_FOR_NAMES = 200
+_ROWS_SEARCHED_FOR_TWO_ROW_NAMES = 10
+_MAX_FURTHER_HEADERS = 3
+_ROWS_SEARCHED_FOR_FOOTERS = 200
+_ROWS_SEARCHED_FOR_PEOPLE = 19  # above a "Max" that may be one of them
+
+# What data look like is judged from a block of this size.
+_PROFILE_ROWS = 50
+_PROFILE_COLUMNS = 200
+
+_MAX_NON_ANSWER_LENGTH = 24  # A longer text with "don't know" in it may be a question.
+_MIN_NUMBERED_COLUMNS = 3  # From here on, a row of 1, 2, 3, ... may well be names.
+
+# How many of the cells that were left out are passed to a note.
+_TITLE_CELLS_NOTED = 200
+_LINE_CELLS_NOTED = 3
+
+_SUMMARY_LABEL = re.compile(
     r"((grand|sub|column) ?)?(totals?|totale|totaal|sum|summe|gesamt|mean|average|avg|median|sd"
     r"|std\.? ?dev\.?|standard deviation|min|max|count)( ?\(.*\))?:?"
 )
-_SUBTOTALS = ["Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"]
-_QUESTION = re.compile(r"\?|\S \S+ \S|^[(\[].*[)\]]$|^(Open-Ended )?Response$")
+_SUBTOTAL_LABELS = ["Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"]
+_QUESTION_OR_UNIT = re.compile(r"\?|\S \S+ \S|^[(\[].*[)\]]$|^(Open-Ended )?Response$")
+_ENDS_AS_A_QUESTION = re.compile(r"\w ?\?$")
 _IMPORT_ID = re.compile(r"""\{["']ImportId["']""")  # Qualtrics' third row
 _FOOTNOTE = re.compile(r"^\W|:|\S \S+ \S")
-
-
-def _is_number(cell: Cell) -> bool:
-    return bool(parse(cell, ".") or parse(cell, ","))
+_YEAR = re.compile(r"(19|20)\d\d")
 
 
 @lru_cache(maxsize=1024)
-def is_value(cell: Cell) -> bool:
+def is_number_or_answer(cell: Cell) -> bool:
     """Whether the cell is a number or a Likert answer, and so unlikely to be a heading."""
-    return _is_number(cell) or known_order([as_text(cell)]) is not None
+    return is_number(cell) or known_order([cell_text(cell)]) is not None
 
 
-class _Body:
+class _DataProfile:
     """What rows of data look like, judged from the middle of the grid."""
 
     def __init__(self, cells: np.ndarray, declared: Collection[str]) -> None:
-        sample = cells[len(cells) // 2 :][:50]
+        middle = len(cells) // 2
+        block = cells[middle : middle + _PROFILE_ROWS]
         self.declared = declared
-        self.filled = int(np.median((sample != "").sum(axis=1)))
-        self.answers: dict[int, set[str]] = {}  # an empty set for a column of numbers
-        for place, column in enumerate(sample.T[:_TOP]):
-            given = [cell for cell in column if not self.says_nothing(cell)]
-            values = [cell for cell in given if is_value(cell)]
-            if values and 2 * len(values) >= len(given):
-                self.answers[place] = {cell for cell in values if not _is_number(cell)}
+        self.n_filled = int(np.median((block != "").sum(axis=1)))  # in a typical row
+        # For each column of numbers or answers, by position, its answers: none if all are numbers.
+        self.value_columns: dict[int, set[str]] = {}
+        for position, column in enumerate(block.T[:_PROFILE_COLUMNS]):
+            informative = [cell for cell in column if not self.is_uninformative(cell)]
+            values = [cell for cell in informative if is_number_or_answer(cell)]
+            if values and len(values) >= len(informative) / 2:
+                self.value_columns[position] = {cell for cell in values if not is_number(cell)}
 
-    def says_nothing(self, cell: Cell) -> bool:
+    def is_uninformative(self, cell: Cell) -> bool:
         """Whether the cell is missing or declared, and so no sign of a heading or a footnote."""
-        text = as_text(cell)
-        declines = is_non_answer(text) and len(text) < 25
-        return is_missing(cell) or declines or normal_form(text) in self.declared
+        text = cell_text(cell)
+        if len(text) <= _MAX_NON_ANSWER_LENGTH and is_non_answer(text):
+            return True
+        return is_missing_marker(cell) or normal_form(text) in self.declared
+
+    def is_answer_in(self, position: int, cell: Cell) -> bool:
+        """Whether the cell is on one scale with the answers of a column."""
+        answers = self.value_columns.get(position)
+        return bool(answers and known_order({cell_text(cell), *answers}))
 
     def compare(self, row: np.ndarray) -> tuple[int, list[Cell]]:
         """In the columns of numbers and answers: how many cells fit, and those that do not."""
-        fitting, odd = 0, []
-        for place, answers in self.answers.items():
-            if not self.says_nothing(cell := row[place]):
-                if (
-                    _is_number(cell)
-                    or cell in answers
-                    or (answers and known_order({as_text(cell), *answers}))
-                ):
-                    fitting += 1
-                else:
-                    odd.append(cell)
-        return fitting, odd
+        n_fitting = 0
+        misfits = []
+        for position, answers in self.value_columns.items():
+            cell = row[position]
+            if self.is_uninformative(cell):
+                continue
+            if is_number(cell) or cell in answers or self.is_answer_in(position, cell):
+                n_fitting += 1
+            else:
+                misfits.append(cell)
+        return n_fitting, misfits
 
-    def is_named_by(self, row: np.ndarray) -> bool:
-        """Whether a row holds names although some could be answers, as "satisfied" could."""
-        cells = {place: row[place] for place in self.answers if not self.says_nothing(row[place])}
-        return not any(map(_is_number, cells.values())) and any(
-            all(answer[0].isupper() != cell[0].isupper() for answer in self.answers[place])
-            for place, cell in cells.items()
-        )
+    def is_written_as_names(self, row: np.ndarray) -> bool:
+        """Whether a row holds names although some could be answers, as "satisfied" could.
+
+        It has no number, and some cell's first letter differs in case from all the answers below.
+        """
+        positions = [at for at in self.value_columns if not self.is_uninformative(row[at])]
+        if any(is_number(row[position]) for position in positions):
+            return False
+        for position in positions:
+            is_capital = row[position][0].isupper()
+            if all(answer[0].isupper() != is_capital for answer in self.value_columns[position]):
+                return True
+        return False
 
 
-def find_table(
-    grid: Grid,
-    header: int | None,
-    skip: Collection[int] | None,
-    declared: Collection[str],
-    notes: list[str],
-) -> tuple[list[str], list[str], np.ndarray, np.ndarray]:
-    """The column names, any question text, the cells of the data and the line of each row.
+def find_columns(
+    grid: CellGrid,
+    notes: list[Note],
+    header: int | None = None,
+    skip: Collection[int] | None = None,
+    declared: Collection[str] = (),
+) -> list[FileColumn]:
+    """The columns of the table in a grid. What was decided is added to `notes`.
 
     `declared` holds the normal forms of labels that the user's options show to be data.
     """
-    rows = np.flatnonzero(~np.isin(grid.lines, list(skip or ())))
-    if skip:
-        notes.append(f"Lines left out by the skip option: {len(grid.lines) - len(rows):,}.")
-    cells, lines, widths = grid.cells[rows], grid.lines[rows], grid.widths[rows]
-    if not len(cells):
-        raise InputError("The skip option leaves no rows.")
-    body = _Body(cells, declared)
-    if header and header not in lines:
-        raise InputError(f"The header option names line {header}, which is empty or skipped.")
-    if header is None:
-        top = _find_header(cells, lines, body)
-    else:
-        top = int(np.searchsorted(lines, header)) if header else -1
-    names = [as_text(cell) for cell in cells[top]] if top >= 0 else [""] * cells.shape[1]
+    grid = _skip_lines(grid, skip, notes)
+    profile = _DataProfile(grid.cells, declared)
+    header_row = _find_header(grid, profile) if header is None else _given_header(grid, header)
+    names, first_data_row = _read_names(grid, header_row, notes)
     questions = [""] * len(names)
-    if top < 0:
-        notes.append(
-            Doubt(
-                f"Line {lines[0]} was read as data and the columns were numbered. If it holds "
-                f"their names, set the header option to {lines[0]}."
-            )
-        )
-    elif top:
-        notes.append(
-            f"The column names are on line {lines[top]}; what stands above them was left out "
-            f"({quote(*cells[:top].ravel()[:_TOP])}). The header option chooses another line."
-        )
-    keep = np.arange(len(cells)) > top
-    if top >= 0 and spans_options(cells[top:]):
-        names, keep[top + 1] = joined(cells[top:]), False
-        fill_in_ticks(cells[top:])
-        notes.append(f"The names join the questions on line {lines[top]} to the options below.")
-    if skip is None:
-        for row, what in _not_data(cells, lines, top, body).items():
-            if not keep[row]:
-                continue
-            keep[row] = False
-            if _has_import_ids(cells[row]):
-                notes.append(f"Line {lines[row]} holds Qualtrics' identifiers, and was left out.")
-                continue
-            notes.append(
-                f"Line {lines[row]} ({quote(*cells[row, :3])}) was left out as {what}. "
-                "To choose the lines left out yourself, use the skip option."
-            )
-            if row == top + 1:
-                questions = [" ".join(as_text(cell).split()) for cell in cells[row]]
-                names = [name or text for name, text in zip(names, questions, strict=True)]
-    if not keep.any():
-        raise InputError(f"There are no rows of data below the names on line {lines[top]}.")
-    for line in lines[keep & pd.Index(cells[:, 0], dtype=object).isin(_SUBTOTALS)][:1]:
-        notes.append(
-            Doubt(f"Line {line} looks like a total but was kept. The skip option leaves it out.")
-        )
-    width = widths[max(top, 0)]
-    _check_widths(cells[keep], lines[keep], widths[keep], width, notes)
-    return names[:width], questions[:width], cells[keep, :width], lines[keep]
+    is_data = np.arange(len(grid.cells)) >= first_data_row
 
-
-def _find_header(cells: np.ndarray, lines: np.ndarray, body: _Body) -> int:
-    """The row of column names, or -1 if the table has none."""
-    if any(map(_has_import_ids, cells[1:3])):
-        return 0
-    for row in range(min(len(cells), 10)):
-        if spans_options(cells[row:]):
-            return row
-    headings, first_full = [], None
-    for row, found in enumerate(cells[:_TOP]):
-        filled = [cell for cell in found if cell != ""]
-        # The heading of a column of row names is often left blank.
-        if 2 * (len(filled) + (found[0] == "" and found[-1] != "")) <= body.filled:
+    other_rows = _find_other_rows(grid, header_row, profile) if skip is None else {}
+    for row, kind in other_rows.items():
+        if not is_data[row]:
             continue
-        if as_text(filled[0]).startswith("# ") and len(filled) < body.filled:
+        is_data[row] = False
+        cells, line = grid.cells[row], int(grid.lines[row])
+        if _has_import_ids(cells):
+            notes.append(make_note("import_ids", line=line))
             continue
-        if not body.answers:
-            return row
-        first_full = row if first_full is None else first_full
-        fitting, odd = body.compare(found)
-        if (
-            len(odd) > fitting
-            or (not fitting and found[0] == "")
-            or (first_full == row and body.is_named_by(found))
-        ):
-            headings.append(row)
-        elif fitting and len(filled) >= body.filled and not as_text(filled[0]).endswith(":"):
-            break
-    if headings:
-        # The most names; then the row that fewest blank lines part from the data; then the first.
-        blanks = lines[:_TOP] - np.arange(len(lines[:_TOP]))
-        if any("\n" in as_text(cell) for cell in cells[: headings[-1]].ravel()):
-            blanks[:] = 0  # cells of several lines, not blank lines, made the gaps
-        return max(headings, key=lambda row: (len(set(cells[row]) - {""}), blanks[row], -row))
-    row = first_full or 0
-    texts = [as_text(cell) for cell in cells[row]]
-    counting = len(texts) > 2 and texts == [str(n + 1) for n in range(len(texts))]
-    years = all(re.fullmatch(r"(19|20)\d\d", text) for text in texts)
-    if row or counting or years or not all(t and (is_value(t) or is_missing(t)) for t in texts):
+        notes.append(make_note(kind, line=line, cells=quote(*cells[:_LINE_CELLS_NOTED])))
+        if row == header_row + 1:
+            questions = [_single_spaced(cell_text(cell)) for cell in cells]
+    if not is_data.any():
         raise InputError(
-            f"Line {lines[row]} ({quote(*texts)}) could be column names or data. Set the header "
-            "option to the number of the line with the names, or to 0 if there are none."
+            f"There are no rows of data below the names on line {grid.lines[header_row]}."
         )
-    return -1
+
+    width = grid.widths[0 if header_row == _NO_HEADER else header_row]
+    data = grid.copy_rows(is_data)
+    _warn_of_subtotals(data, notes)
+    _check_widths(data, width, notes)
+    return _make_columns(data, names[:width], questions[:width])
 
 
-def _not_data(cells: np.ndarray, lines: np.ndarray, top: int, body: _Body) -> dict[int, str]:
-    """The rows below the names that hold no data, and what each is."""
-    found = {}
-    if top >= 0:
-        for row in range(top + 1, min(top + 4, len(cells))):
-            if not _is_heading(cells[row : row + 2], body):
-                break
-            found[row] = "a further header row, such as question text or units"
-        for row in np.flatnonzero((cells == cells[top]).all(axis=1)).tolist():
-            if row > top and body.answers:
-                found[row] = "a repeat of the column names"
-    for row in range(len(cells) - 1, max(top + 1, len(cells) - _TOP), -1):
-        place, *others = np.flatnonzero(cells[row] != "").tolist()
-        label = cells[row, place]
-        if _is_number(label) or body.says_nothing(label) or label in cells[:row, place]:
+def _skip_lines(grid: CellGrid, skip: Collection[int] | None, notes: list[Note]) -> CellGrid:
+    """A copy of the grid without the lines of the skip option."""
+    is_skipped = np.isin(grid.lines, list(skip or ()))
+    if skip:
+        notes.append(make_note("skipped_lines", count=int(is_skipped.sum())))
+    if is_skipped.all():
+        raise InputError("The skip option leaves no rows.")
+    return grid.copy_rows(~is_skipped)
+
+
+# The column names
+
+
+def _given_header(grid: CellGrid, line: int) -> int:
+    """The row that the header option names."""
+    if line == 0:
+        return _NO_HEADER
+    if line not in grid.lines:
+        raise InputError(f"The header option names line {line}, which is empty or skipped.")
+    return int(np.searchsorted(grid.lines, line))
+
+
+def _find_header(grid: CellGrid, profile: _DataProfile) -> int:
+    """The row of column names, or `_NO_HEADER`."""
+    cells = grid.cells
+    if any(_has_import_ids(row) for row in cells[1:3]):
+        return 0
+    for row in range(min(len(cells), _ROWS_SEARCHED_FOR_TWO_ROW_NAMES)):
+        if has_two_row_names(cells[row:]):
+            return row
+
+    full_rows = list(_full_rows(cells, profile))
+    if full_rows and not profile.value_columns:
+        return full_rows[0]  # A table of nothing but text gives no more to judge by.
+    candidates = _rows_unlike_data(cells, full_rows, profile)
+    if candidates:
+        return _best_header(grid, candidates)
+    _check_starts_with_data(grid, full_rows[0] if full_rows else 0)
+    return _NO_HEADER
+
+
+def _full_rows(cells: np.ndarray, profile: _DataProfile) -> Iterator[int]:
+    """The first rows that are more than half as full as the data, and are not comments."""
+    for row, row_cells in enumerate(cells[:_ROWS_SEARCHED_FOR_NAMES]):
+        filled = row_cells[row_cells != ""]
+        n_names = len(filled)
+        if row_cells[0] == "" and row_cells[-1] != "":
+            n_names += 1  # The heading of a column of row names is often left blank.
+        is_comment = cell_text(filled[0]).startswith("# ") and len(filled) < profile.n_filled
+        if n_names > profile.n_filled / 2 and not is_comment:
+            yield row
+
+
+def _rows_unlike_data(cells: np.ndarray, full_rows: list[int], profile: _DataProfile) -> list[int]:
+    """Those of the full rows that could hold names, down to the first that is surely data."""
+    candidates = []
+    for row in full_rows:
+        n_fitting, misfits = profile.compare(cells[row])
+        has_blank_corner = n_fitting == 0 and cells[row, 0] == ""
+        is_first = row == full_rows[0]
+        if (
+            len(misfits) > n_fitting
+            or has_blank_corner
+            or (is_first and profile.is_written_as_names(cells[row]))
+        ):
+            candidates.append(row)
+            continue
+        filled = cells[row][cells[row] != ""]
+        is_export_detail = cell_text(filled[0]).endswith(":")
+        if n_fitting > 0 and len(filled) >= profile.n_filled and not is_export_detail:
             break
-        if body.answers.get(place) and known_order({label, *body.answers[place]}):
-            break
-        apart = lines[row] > lines[row - 1] + 1
-        if _TOTAL.fullmatch(normal_form(label)) and _summarises(cells[top + 1 : row + 1], place):
-            found[row] = "a row of totals or other summaries"
-        elif not others and not place and body.filled > 1 and (apart or _FOOTNOTE.search(label)):
-            found[row] = "a footnote"
-        else:
-            break
-    return found
+    return candidates
 
 
-def _summarises(cells: np.ndarray, place: int) -> bool:
-    """False where the label is as likely a person's name: Max, or Min, in a column of names."""
-    above = cells[max(len(cells) - 20, 0) : -1, place]
-    return normal_form(cells[-1, place]) not in ("min", "max") or any(
-        cell == "" or _is_number(cell) or _TOTAL.fullmatch(normal_form(cell)) for cell in above
+def _best_header(grid: CellGrid, candidates: list[int]) -> int:
+    """The row with most names; then with fewest blank lines before the data; then the first."""
+    cells_above = grid.cells[: candidates[-1]].ravel()
+    # Cells of several lines leave gaps in the line numbers, just as blank lines do.
+    gaps_are_blank_lines = not any("\n" in cell_text(cell) for cell in cells_above)
+
+    def merit(row: int) -> tuple[int, int, int]:
+        n_names = len(set(grid.cells[row]) - {""})
+        blank_lines_above = grid.lines[row] - (row + 1) if gaps_are_blank_lines else 0
+        return n_names, blank_lines_above, -row
+
+    return max(candidates, key=merit)
+
+
+def _check_starts_with_data(grid: CellGrid, first_full_row: int) -> None:
+    """Refuse to go without names unless the very first row can only be data."""
+    texts = [cell_text(cell) for cell in grid.cells[first_full_row]]
+    numbering = [str(number) for number in range(1, len(texts) + 1)]
+    numbers_the_columns = len(texts) >= _MIN_NUMBERED_COLUMNS and texts == numbering
+    are_years = all(_YEAR.fullmatch(text) for text in texts)
+    are_values = "" not in texts and all(
+        is_number_or_answer(text) or is_missing_marker(text) for text in texts
     )
+    if first_full_row > 0 or numbers_the_columns or are_years or not are_values:
+        raise InputError(
+            f"Line {grid.lines[first_full_row]} ({quote(*texts)}) could be column names or data. "
+            "Set the header option to the number of the line with the names, or to 0 if there are "
+            "none."
+        )
 
 
-def _is_heading(rows: np.ndarray, body: _Body) -> bool:
-    """Whether the first of `rows` is question text, units or Qualtrics' row of identifiers."""
-    if any(map(_has_import_ids, rows)):
-        return True
-    texts = [as_text(cell) for cell in rows[0] if cell != ""]
-    fitting, odd = body.compare(rows[0])
-    if not odd:
-        asking = sum(bool(re.search(r"\w ?\?$", text)) for text in texts)
-        return set(texts) == {"-"} or (not fitting and 2 * asking > len(texts))
-    nameless = len(odd) == len(texts) and len(set(odd)) > 1
-    return not fitting and (nameless or any(_QUESTION.search(as_text(cell)) for cell in odd))
+def _read_names(grid: CellGrid, header_row: int, notes: list[Note]) -> tuple[list[str], int]:
+    """The names as they are written, and the row after them. Tick boxes are filled in, in place."""
+    if header_row == _NO_HEADER:
+        notes.append(make_note("no_header", line=int(grid.lines[0])))
+        return [""] * grid.cells.shape[1], 0
+
+    line = int(grid.lines[header_row])
+    if header_row > 0:
+        title = grid.cells[:header_row].ravel()[:_TITLE_CELLS_NOTED]
+        notes.append(make_note("title_lines", line=line, cells=quote(*title)))
+    table = grid.cells[header_row:]
+    if has_two_row_names(table):
+        fill_in_unticked_boxes(table)
+        notes.append(make_note("two_row_names", line=line))
+        return join_two_row_names(table), header_row + 2
+    return [cell_text(cell) for cell in table[0]], header_row + 1
+
+
+# The rows below the names that hold no data
+
+
+def _find_other_rows(grid: CellGrid, header_row: int, profile: _DataProfile) -> dict[int, str]:
+    """Each row below the names that holds no data, with the kind of note that says what it is."""
+    kinds = {}
+    if header_row != _NO_HEADER:
+        for row in _further_headers(grid.cells, header_row, profile):
+            kinds[row] = "further_header"
+        for row in _repeated_headers(grid.cells, header_row, profile):
+            kinds[row] = "repeated_header"
+    return kinds | _footers(grid, header_row, profile)
+
+
+def _further_headers(cells: np.ndarray, header_row: int, profile: _DataProfile) -> Iterator[int]:
+    """The rows just below the names that hold question text, units or Qualtrics' identifiers."""
+    below = range(header_row + 1, len(cells))
+    for row in below[:_MAX_FURTHER_HEADERS]:
+        # Qualtrics writes its question text just above its identifiers.
+        is_from_qualtrics = any(map(_has_import_ids, cells[row : row + 2]))
+        if not is_from_qualtrics and not _is_questions_or_units(cells[row], profile):
+            return
+        yield row
 
 
 def _has_import_ids(row: np.ndarray) -> bool:
-    return bool(_IMPORT_ID.match(as_text(row[0])))
+    return bool(_IMPORT_ID.match(cell_text(row[0])))
 
 
-def _check_widths(
-    cells: np.ndarray, lines: np.ndarray, widths: np.ndarray, width: int, notes: list[str]
-) -> None:
-    for row in np.flatnonzero((cells[:, width:] != "").any(axis=1))[:1]:
+def _is_questions_or_units(row: np.ndarray, profile: _DataProfile) -> bool:
+    texts = [cell_text(cell) for cell in row if cell != ""]
+    n_fitting, misfits = profile.compare(row)
+    if n_fitting > 0:
+        return False
+    if not misfits:
+        questions = [text for text in texts if _ENDS_AS_A_QUESTION.search(text)]
+        return set(texts) == {"-"} or len(questions) > len(texts) / 2
+    has_only_misfits = len(misfits) == len(texts)
+    if has_only_misfits and len(set(misfits)) > 1:
+        return True
+    return any(_QUESTION_OR_UNIT.search(cell_text(cell)) for cell in misfits)
+
+
+def _repeated_headers(cells: np.ndarray, header_row: int, profile: _DataProfile) -> list[int]:
+    if not profile.value_columns:
+        return []  # In a table of nothing but text, a row like the first may be data.
+    copies = np.flatnonzero((cells == cells[header_row]).all(axis=1))
+    return copies[copies > header_row].tolist()
+
+
+def _footers(grid: CellGrid, header_row: int, profile: _DataProfile) -> dict[int, str]:
+    """The totals and footnotes that close the table, from the last row upwards."""
+    cells, first_row = grid.cells, header_row + 1
+    kinds = {}
+    stop = max(first_row, len(cells) - _ROWS_SEARCHED_FOR_FOOTERS)
+    for row in range(len(cells) - 1, stop, -1):
+        filled = np.flatnonzero(cells[row] != "").tolist()
+        position = filled[0]
+        label = cells[row, position]
+        if (
+            is_number(label)
+            or profile.is_uninformative(label)
+            or label in cells[:row, position]
+            or profile.is_answer_in(position, label)
+        ):
+            break
+        stands_alone = filled == [0] and profile.n_filled > 1
+        follows_a_gap = grid.lines[row] > grid.lines[row - 1] + 1
+        if _is_summary_label(label, above=cells[first_row:row, position]):
+            kinds[row] = "summary_row"
+        elif stands_alone and (follows_a_gap or _FOOTNOTE.search(label)):
+            kinds[row] = "footnote"
+        else:
+            break
+    return kinds
+
+
+def _is_summary_label(label: str, above: np.ndarray) -> bool:
+    """Whether the label is "Total" or the like, and not Max or Min in a column of people."""
+    if not _SUMMARY_LABEL.fullmatch(normal_form(label)):
+        return False
+    if normal_form(label) not in ("min", "max"):
+        return True
+    nearest = above[-_ROWS_SEARCHED_FOR_PEOPLE:]
+    return any(
+        cell == "" or is_number(cell) or _SUMMARY_LABEL.fullmatch(normal_form(cell))
+        for cell in nearest
+    )
+
+
+# The rows of data
+
+
+def _warn_of_subtotals(data: CellGrid, notes: list[Note]) -> None:
+    is_subtotal = pd.Index(data.cells[:, 0], dtype=object).isin(_SUBTOTAL_LABELS)
+    if is_subtotal.any():
+        notes.append(make_note("subtotal", line=int(data.lines[is_subtotal][0])))
+
+
+def _check_widths(data: CellGrid, width: int, notes: list[Note]) -> None:
+    """Refuse a line with cells beyond the table's width, and warn of lines that fall short."""
+    is_filled = data.cells != ""
+    long_rows = np.flatnonzero(is_filled[:, width:].any(axis=1))
+    if len(long_rows):
+        row = long_rows[0]
         raise InputError(
-            f"Line {lines[row]} has {widths[row]} cells ({quote(*cells[row])}) but the table has "
-            f"{width}. Correct it, or use the skip, header or delimiter option."
+            f"Line {data.lines[row]} has {data.widths[row]} cells ({quote(*data.cells[row])}) but "
+            f"the table has {width}. Correct it, or use the skip, header or delimiter option."
         )
-    needed = np.flatnonzero((cells != "").any(axis=0))[-1] + 1
-    if len(short := lines[widths < needed]):
-        notes.append(
-            Doubt(
-                f"Lines with too few cells ({len(short):,}, the first being line {short[0]}) were "
-                "taken to lack their last ones. If others are absent, use the skip option."
-            )
-        )
+    width_in_use = np.flatnonzero(is_filled.any(axis=0))[-1] + 1
+    short_lines = data.lines[data.widths < width_in_use]
+    if len(short_lines):
+        notes.append(make_note("short_lines", count=len(short_lines), line=int(short_lines[0])))
+
+
+def _make_columns(data: CellGrid, names: list[str], questions: list[str]) -> list[FileColumn]:
+    """The columns that have a heading or a value, each under a name of its own."""
+    headings = [
+        _single_spaced(name) if name else question
+        for name, question in zip(names, questions, strict=True)
+    ]
+    namer = _Namer(headings)
+    columns = []
+    for position, (heading, question) in enumerate(zip(headings, questions, strict=True)):
+        cells = data.cells[:, position]
+        if not heading and (cells == "").all():
+            continue
+        column = FileColumn(namer.unique_name(heading, position), cells, data.lines)
+        if question != heading:
+            column.record.label = question
+        if heading and column.name != heading:
+            column.add_note("renamed", name=quote(heading))
+        elif not heading and any(headings):
+            column.add_note("named_by_position")
+        columns.append(column)
+    return columns
+
+
+class _Namer:
+    """Hands out names such as "age", "age (2)" and "column 3", no two of which are alike."""
+
+    def __init__(self, headings: list[str]) -> None:
+        self.taken = set(headings)
+        self.last_number: Counter[str] = Counter()
+
+    def unique_name(self, heading: str, position: int) -> str:
+        stem = heading if heading else f"column {position + 1}"
+        name = stem
+        is_first_with_heading = heading != "" and self.last_number[stem] == 0
+        if not is_first_with_heading:
+            while name in self.taken:
+                self.last_number[stem] += 1
+                name = f"{stem} ({self.last_number[stem]})"
+        self.last_number[stem] = max(self.last_number[stem], 1)
+        self.taken.add(name)
+        return name
+
+
+def _single_spaced(text: str) -> str:
+    return " ".join(text.split())

@@ -4,31 +4,46 @@ import io
 import pickle
 import sys
 from pathlib import Path
-from typing import Any
 
 import pyreadstat
 
+_FORMATS_WITH_MISSING_CODES = ("sav", "dta", "sas7bdat")
+_NO_ROW_LIMIT = 0
 
-def read(
-    path: str, kind: str, encoding: str | None, catalogue: str | None, limits: dict[str, int]
-) -> tuple[dict[str, Any], Any]:
-    reader, data = getattr(pyreadstat, f"read_{kind}"), Path(path).read_bytes()
-    options: dict[str, Any] = {"encoding": encoding} if encoding else {}
-    _, meta = reader(io.BytesIO(data), metadataonly=True, output_format="dict", **options)
-    most = min(limits["rows"], limits["cells"] // (meta.number_columns or 1))
-    if (meta.number_rows or 0) > most:
-        return {}, meta
-    if kind in ("sav", "dta", "sas7bdat"):
+
+def read_file(
+    path: str, format_name: str, encoding: str | None, catalogue: str | None, limits: dict[str, int]
+) -> tuple[dict[str, list[object]], pyreadstat.metadata_container]:
+    """The columns and the metadata, or no columns if the file states too many rows."""
+    read = getattr(pyreadstat, f"read_{format_name}")
+    data = Path(path).read_bytes()
+    options: dict[str, str | bool] = {"output_format": "dict"}
+    if encoding:
+        options["encoding"] = encoding
+
+    _, metadata = read(io.BytesIO(data), metadataonly=True, **options)
+    max_rows = min(limits["rows"], limits["cells"] // (metadata.number_columns or 1))
+    if not metadata.number_rows:
+        row_limit = max_rows + 1  # Some files state no count. One row too many shows the excess.
+    elif metadata.number_rows <= max_rows:
+        row_limit = _NO_ROW_LIMIT
+    else:
+        return {}, metadata
+
+    if format_name in _FORMATS_WITH_MISSING_CODES:
         options["user_missing"] = True
-    limit = 0 if meta.number_rows else most + 1  # some files state no count
-    columns, meta = reader(io.BytesIO(data), row_limit=limit, output_format="dict", **options)
+    columns, metadata = read(io.BytesIO(data), row_limit=row_limit, **options)
     if catalogue:
-        formats = pyreadstat.read_sas7bcat(catalogue, encoding=encoding)[1].value_labels
-        meta.variable_value_labels = {
-            name: formats[used] for name, used in meta.variable_to_label.items() if used in formats
+        _, catalogue_metadata = pyreadstat.read_sas7bcat(catalogue, encoding=encoding)
+        label_sets = catalogue_metadata.value_labels
+        metadata.variable_value_labels = {
+            name: label_sets[label_set]
+            for name, label_set in metadata.variable_to_label.items()
+            if label_set in label_sets
         }
-    return columns, meta
+    return columns, metadata
 
 
 if __name__ == "__main__":
-    pickle.dump(read(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+    request = pickle.load(sys.stdin.buffer)
+    pickle.dump(read_file(**request), sys.stdout.buffer)

@@ -1,28 +1,30 @@
 """`read_table`: any supported file as a DataFrame, with a record of what was decided."""
 
 import os
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, Literal
 
 import numpy as np
 import pandas as pd
 
-from corrlib._base.errors import InputError, check_choice, check_int
+from corrlib._base.errors import InputError
+from corrlib._base.notes import Note
 from corrlib._io import readstat, roles
-from corrlib._io.columns import Column, key
+from corrlib._io.cells import Cell, answer_key, check_column_name, quote
+from corrlib._io.columns import FileColumn
 from corrlib._io.delimited import read_delimited
-from corrlib._io.grid import LIMITS, Cell, Grid, as_text, check_column, check_size, quote, tidy
+from corrlib._io.grid import check_size
+from corrlib._io.interpret import interpret_column
 from corrlib._io.labelled import labelled_column
-from corrlib._io.layout import find_table
-from corrlib._io.numbers import decimal_mark
-from corrlib._io.record import with_record
-from corrlib._io.spreadsheet import read_spreadsheet
-from corrlib._stats.data.languages import normal_form
-
-Labels = Sequence[str | float]
+from corrlib._io.layout import find_columns
+from corrlib._io.numbers import evident_decimal_mark
+from corrlib._io.options import Labels, ReadingOptions, check_reading_options, refuse_options
+from corrlib._io.record import ReadingRecord
+from corrlib._io.sentences import make_note
+from corrlib._io.spreadsheet import is_spreadsheet, read_spreadsheet
 
 
 def read_table(
@@ -31,169 +33,141 @@ def read_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     header: int | None = None,
-    skip: Sequence[int] | None = None,
-    missing: Labels | Mapping[str, Labels] = (),
+    skip: int | Iterable[int] | None = None,
+    missing: Labels | Mapping[str, Labels] | None = (),
     order: Mapping[str, Labels] | None = None,
-    scales: Sequence[Labels] = (),
+    scales: Iterable[Iterable[str | float]] | None = (),
     exclude: Mapping[str, Labels] | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, Excel, SPSS, Stata or SAS file as it was saved.
 
-    Numbers come back as numbers, Likert answers and labelled scales as ordered
-    categoricals, and anything else as text. `frame.attrs["notes"]` lists what the reader decided,
-    and `frame.attrs["warnings"]` holds those notes that could change a result.
-    `frame.attrs["problems"]` maps each column that was left as text in doubt to the reason.
-
-    The options settle what a file leaves open. Lines and sheets count from 1.
+    Numbers come back as numbers, Likert answers and labelled scales as ordered categoricals, and
+    anything else, dates included, as text. Titles, question text, totals and footnotes are left
+    out, each with a note. The options settle what a file leaves open. Lines and sheets count
+    from 1.
 
     Parameters
     ----------
-    sheet : the name or number of a workbook's sheet.
-    encoding : of a text, SPSS, Stata or SAS file, such as "cp1251".
-    delimiter : one character, "tab" or "space".
-    decimal : "." or ",".
-    header : the line that holds the column names, or 0 if none does.
-    skip : the lines to leave out. Given this, the reader leaves out no others below the header.
-    missing : further values that mean no answer, for every column or as {column: values}.
-    order : {column: answers from lowest to highest}.
-    scales : lists of answers from lowest to highest, each for every column that it covers.
-    exclude : {column: values} that mark rows to leave out.
+    path : str or path-like
+        A text file, a workbook (xlsx, xls, ods), or a file from SPSS (sav, zsav, por), Stata (dta)
+        or SAS (sas7bdat, xpt). The format is told from the content, not from the extension.
+    sheet : str or int, optional
+        The name or number of a workbook's sheet. By default, the only one that holds a table.
+    encoding : str, optional
+        The encoding of a text, SPSS, Stata or SAS file, such as `"cp1251"`. By default a text file
+        may be in UTF-8, UTF-16, UTF-32 or Windows-1252.
+    delimiter : str, optional
+        What separates the cells of a text file: one character, `"tab"` or `"space"`. By default,
+        whichever of tab, `;`, `|` and `,` gives the most regular table.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is told from the column, then from the other columns, and
+        then from the delimiter.
+    header : int, optional
+        The line that holds the column names, or 0 if none does. By default it is searched for.
+    skip : int or sequence of int, optional
+        The lines to leave out. Given this, even as `[]`, the reader leaves out no others below the
+        header.
+    missing : str, float, sequence or mapping, default ()
+        Values that mean no answer, besides empty cells and markers such as `NA`. A list holds for
+        every column, and `{column: values}` for those that it names.
+    order : mapping, optional
+        `{column: answers from lowest to highest}`. In a file with value labels, the answers may be
+        codes or labels, as may those of `missing`.
+    scales : sequence of sequences, default ()
+        Lists of answers from lowest to highest. Each orders every column whose answers are all on
+        it, unless `order` or an earlier scale does.
+    exclude : mapping, optional
+        `{column: values}` that mark rows to leave out, such as previews of a survey.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table. Its `attrs` record the reading, in values that JSON can hold:
+
+        `"notes"`
+            What the reader decided, as a list of sentences.
+        `"warnings"`
+            Those of the notes that could change a result.
+        `"problems"`
+            For each column that was left as text in doubt, the reason and the option that
+            settles it.
+        `"layout"`
+            The `"notes"` and, apart from them, the `"warnings"` on the file as a whole.
+        `"variables"`
+            For each column, its `"label"` (the question text or the variable label), its own
+            `"notes"` and `"warnings"`, whether it `"is_weight"`, and any reason to set it
+            `"aside"` unless it is named.
+
+        A further key, `"notes_as_data"`, is for corrlib's own use.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is too large or leaves a doubt about the whole table, or if an
+        option does not fit it. The message names the cause.
+
+    See Also
+    --------
+    corrlib.analysis.select : Choose the columns to correlate, and gather the warnings on them.
+
+    Notes
+    -----
+    A code such as 99 stays a number until `missing` names it, but a warning points out the usual
+    codes when they lie apart from the other values.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import corrlib
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name, "survey.csv")
+    >>> lines = ["hours;rested", "7,5;Agree", "5;Disagree", "6,25;Don't know", "8;Strongly agree"]
+    >>> _ = path.write_text("\\n".join(lines))
+    >>> frame = corrlib.read_table(path)
+    >>> frame["hours"].tolist()
+    [7.5, 5.0, 6.25, 8.0]
+
+    One answer is on no scale, so its column stays text until an option says what it means.
+
+    >>> list(frame.attrs["problems"])
+    ['rested']
+    >>> frame = corrlib.read_table(path, missing=["Don't know"])
+    >>> print(*frame.attrs["notes"], sep="\\n")
+    Cells are separated by ';'.
+    Column 'hours': commas mark decimals.
+    Column 'rested': read as missing: "Don't know" (1).
+    Column 'rested': ordered by its wording: Disagree < Agree < Strongly agree.
+    >>> folder.cleanup()
     """
-    if decimal is not None:
-        check_choice("decimal", decimal, [".", ","])
-    if header is not None:
-        check_int("header", header, 0, LIMITS["rows"])
-    if skip is not None:
-        skip = [check_int("A line to skip", line, 1, LIMITS["rows"]) for line in _listed(skip)]
-    for option, text in (("encoding", encoding), ("delimiter", delimiter)):
-        if not isinstance(text, str | None):
-            raise InputError(f"The {option} option must be text, not {text!r}.")
-    for option, given in (("order", order), ("exclude", exclude)):
-        if not isinstance(given, Mapping | None):
-            raise InputError(f"The {option} option must map each column to a list of its answers.")
-    orders, excluded = _by_column(order or {}), _by_column(exclude or {})
-    markers = _by_column(missing) if isinstance(missing, Mapping) else {}
-    everywhere = [] if isinstance(missing, Mapping) else [tidy(m) for m in _listed(missing)]
-    shared = [[tidy(label) for label in _listed(scale)] for scale in _listed(scales)]
-    if any(len(scale) < 2 for scale in shared):
-        raise InputError("The scales option takes a list of scales, each with two answers or more.")
+    options = check_reading_options(
+        sheet=sheet,
+        encoding=encoding,
+        delimiter=delimiter,
+        decimal=decimal,
+        header=header,
+        skip=skip,
+        missing=missing,
+        order=order,
+        scales=scales,
+        exclude=exclude,
+    )
+    table = _read_cells(path, options)
+    for name in options.named_columns():
+        check_column_name(name, list(table.columns))
+    if options.excluded:
+        _exclude_rows(table, options.excluded)
 
-    notes: list[str] = []
-    with open_file(path) as file:
-        data = file.read()
-    if kind := readstat.format_of(data):
-        program = readstat.FORMATS[kind][0]
-        _refuse(
-            f"a file from {program}", sheet=sheet, delimiter=delimiter, header=header, skip=skip
-        )
-        _refuse("a portable file", encoding=encoding if kind == "por" else None)
-        stored, meta = readstat.load(Path(path).expanduser(), kind, encoding)
-        delimiter, weight = "", readstat.weight_of(data, kind, meta)
-        columns = [
-            labelled_column(
-                stored[name], meta, program, markers.get(name, everywhere), orders.get(name, [])
-            )
-            for name in stored
-        ]
-    else:
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            _refuse("a workbook", encoding=encoding, delimiter=delimiter)
-            grid = read_spreadsheet(data, sheet, notes)
-        else:
-            _refuse("a text file", sheet=sheet)
-            grid = read_delimited(data, encoding, delimiter, notes)
-        del data
-        lists = [everywhere, *markers.values(), *orders.values(), *shared]
-        declared = {normal_form(as_text(label)) for labels in lists for label in labels}
-        delimiter, weight = grid.delimiter, None
-        columns = [(column, None) for column in split_columns(grid, header, skip, declared, notes)]
-    by_name = {column.name: column for column, _ in columns}
-    for name in [*orders, *markers, *excluded]:
-        check_column(name, list(by_name))
-    if excluded:
-        keep = _rows_to_keep(by_name, excluded, notes)
-        columns = [(column.only(keep), _only(decided, keep)) for column, decided in columns]
-    orders = _on_scales(by_name, shared, markers, everywhere) | orders
-    for name, column in () if kind else by_name.items():
-        column.drop_missing(markers.get(name, everywhere), orders.get(name, []))
-    notes += roles.set_aside_the_tools_own(list(by_name.values()))
-    if weight in by_name:
-        roles.mark_weight(by_name[weight], "is the weight that the file was saved with")
-
-    @cache
-    def mark_elsewhere() -> str | None:
-        marks = {decimal_mark(column.cells) for column, _ in columns} - {None}
-        return marks.pop() if len(marks) == 1 else None
-
-    values = {}
-    for column, decided in columns:
-        if column.name in orders:
-            decided = column.reordered(orders[column.name])
-        elif decided is None:
-            decided = column.interpret(decimal, mark_elsewhere, delimiter)
-        if column.name not in orders:
-            roles.judge_numbers(column, decided)
-        values[column.name] = decided
-    return with_record(values, list(by_name.values()), notes)
-
-
-def _rows_to_keep(
-    columns: Mapping[str, Column], excluded: Mapping[str, list[Cell]], notes: list[str]
-) -> np.ndarray:
-    gone = np.False_
-    for name, values in excluded.items():
-        keys = [key(cell) for cell in columns[name].cells]
-        if absent := [value for value in values if key(value) not in keys]:
-            raise InputError(
-                f"The exclude option names {quote(*absent) or 'an empty cell'}, which column "
-                f"{name!r} lacks. It has {quote(*columns[name].cells)}."
-            )
-        gone = gone | np.isin(keys, list(map(key, values)))[columns[name].codes]
-    if gone.all():
-        raise InputError("The exclude option leaves no rows.")
-    notes.append(f"Rows left out by the exclude option: {gone.sum():,}.")
-    return np.asarray(~gone)
-
-
-def _only(values: Any, keep: np.ndarray) -> object:
-    return None if values is None else values[keep]
-
-
-def _on_scales(
-    columns: Mapping[str, Column],
-    scales: list[list[Cell]],
-    markers: Mapping[str, list[Cell]],
-    everywhere: list[Cell],
-) -> dict[str, list[Cell]]:
-    """For each column that a scale covers, the first such scale."""
-    orders: dict[str, list[Cell]] = {}
-    for scale in scales:
-        fitting = [n for n, c in columns.items() if c.fits(scale, markers.get(n, everywhere))]
-        if not fitting:
-            raise InputError(
-                f"No column has all its answers on the scale {quote(*scale)}. Check the spelling, "
-                "and name any other answers in the missing option."
-            )
-        orders = dict.fromkeys(fitting, scale) | orders
-    return orders
-
-
-def _listed(values: object) -> list[object]:
-    if isinstance(values, Iterable) and not isinstance(values, str):
-        return list(values)
-    return [] if values is None else [values]
-
-
-def _by_column(option: Mapping[str, Labels]) -> dict[str, list[Cell]]:
-    return {str(name): [tidy(x) for x in _listed(labels)] for name, labels in option.items()}
-
-
-def _refuse(kind: str, **options: object) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise InputError(f"The {name} option does not apply to {kind}.")
+    orders = _orders_from_scales(table, options) | options.orders
+    if not table.is_labelled:
+        for name, column in table.columns.items():
+            column.mark_missing(options.missing_in(name), orders.get(name, []))
+    roles.set_aside_tool_records(list(table.columns.values()), table.notes)
+    if table.saved_weight in table.columns:
+        roles.mark_saved_weight(table.columns[table.saved_weight])
+    _decide_values(table, orders, options.decimal)
+    return _to_frame(table)
 
 
 def open_file(path: str | os.PathLike[str]) -> BinaryIO:
@@ -204,38 +178,141 @@ def open_file(path: str | os.PathLike[str]) -> BinaryIO:
     try:
         file = Path(path).expanduser()
         size = file.stat().st_size
+        if file.is_dir():
+            raise InputError(f"{name} is a folder.")
         if not file.is_file():
-            raise InputError(f"{name} is {'a folder' if file.is_dir() else 'not a regular file'}.")
-        if not size:
+            raise InputError(f"{name} is not a regular file.")
+        if size == 0:
             raise InputError(f"{name} is empty.")
         check_size(bytes=size)
         return file.open("rb")
     except InputError:
         raise
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}.") from None
+    except (ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot read {name}: {error}.") from None
 
 
-def split_columns(
-    grid: Grid, header: int | None, skip: Sequence[int] | None, declared: set[str], notes: list[str]
-) -> Iterator[Column]:
-    """The columns that have a name or a value, each under a name of its own."""
-    names, questions, cells, lines = find_table(grid, header, skip, declared, notes)
-    names = [" ".join(name.split()) for name in names]
-    taken, copies = set(names), Counter[str]()
-    for place, written in enumerate(names):
-        if not written and (cells[:, place] == "").all():
+@dataclass(frozen=True)
+class _FileTable:
+    """A file's columns while they are being read, and the notes on the file as a whole."""
+
+    columns: dict[str, FileColumn]
+    notes: list[Note]
+    delimiter: str = ""
+    is_labelled: bool = False  # from SPSS, Stata or SAS, with its missing values marked already
+    saved_weight: str | None = None
+
+
+def _read_cells(path: str | os.PathLike[str], options: ReadingOptions) -> _FileTable:
+    """Tell the format from the content, and find the columns."""
+    with open_file(path) as file:
+        data = file.read()
+    file_format = readstat.detect_format(data)
+    if file_format:
+        return _read_labelled(Path(path).expanduser(), data, file_format, options)
+
+    notes: list[Note] = []
+    if is_spreadsheet(data):
+        refuse_options("a workbook", encoding=options.encoding, delimiter=options.delimiter)
+        grid = read_spreadsheet(data, options.sheet, notes)
+    else:
+        refuse_options("a text file", sheet=options.sheet)
+        grid = read_delimited(data, options.encoding, options.delimiter, notes)
+    del data  # Its memory is free before the columns take their own.
+    columns = find_columns(grid, notes, options.header, options.skip, options.declared_labels())
+    return _FileTable({column.name: column for column in columns}, notes, grid.delimiter)
+
+
+def _read_labelled(
+    path: Path, data: bytes, file_format: readstat.ReadstatFormat, options: ReadingOptions
+) -> _FileTable:
+    program = file_format.program
+    refuse_options(
+        f"a file from {program}",
+        sheet=options.sheet,
+        delimiter=options.delimiter,
+        header=options.header,
+        skip=options.skip,
+    )
+    if file_format.name == "por":
+        refuse_options("a portable file", encoding=options.encoding)
+    stored, metadata = readstat.load(path, file_format, options.encoding)
+    weight = readstat.saved_weight(data, file_format, metadata)
+    columns = {}
+    for name in stored:
+        missing, order = options.missing_in(name), options.orders.get(name, [])
+        column = labelled_column(stored[name], metadata, program, missing, order)
+        columns[column.name] = column
+    return _FileTable(columns, notes=[], is_labelled=True, saved_weight=weight)
+
+
+def _exclude_rows(table: _FileTable, excluded: Mapping[str, list[Cell]]) -> None:
+    by_column = [_rows_with(table.columns[name], values) for name, values in excluded.items()]
+    is_excluded = np.any(by_column, axis=0)
+    if is_excluded.all():
+        raise InputError("The exclude option leaves no rows.")
+    table.notes.append(make_note("excluded_rows", count=int(is_excluded.sum())))
+    for column in table.columns.values():
+        column.keep_rows(~is_excluded)
+
+
+def _rows_with(column: FileColumn, values: list[Cell]) -> np.ndarray:
+    """Whether each row holds one of the values, all of which must occur."""
+    keys = [answer_key(cell) for cell in column.cells]
+    absent = [value for value in values if answer_key(value) not in keys]
+    if absent:
+        raise InputError(
+            f"The exclude option names {quote(*absent) or 'an empty cell'}, which column "
+            f"{column.name!r} lacks. It has {quote(*column.cells)}."
+        )
+    is_named = np.isin(keys, [answer_key(value) for value in values])
+    return is_named[column.cell_of_row]
+
+
+def _orders_from_scales(table: _FileTable, options: ReadingOptions) -> dict[str, list[Cell]]:
+    """For each column that a scale covers, the first such scale."""
+    orders: dict[str, list[Cell]] = {}
+    for scale in options.scales:
+        covered = [
+            name
+            for name, column in table.columns.items()
+            if column.is_on_scale(scale, options.missing_in(name))
+        ]
+        if not covered:
+            raise InputError(
+                f"No column has all its answers on the scale {quote(*scale)}. Check the spelling, "
+                "and name any other answers in the missing option."
+            )
+        for name in covered:
+            orders.setdefault(name, scale)
+    return orders
+
+
+def _decide_values(
+    table: _FileTable, orders: Mapping[str, list[Cell]], decimal: str | None
+) -> None:
+    """Give each column its values: by the user's order, by its labels, or by what it holds."""
+
+    @cache
+    def mark_of_file() -> str | None:
+        marks = {evident_decimal_mark(column.cells) for column in table.columns.values()} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    for name, column in table.columns.items():
+        if name in orders:
+            column.read_in_given_order(orders[name])
             continue
-        name = base = written or f"column {place + 1}"
-        while (copies[base] or not written) and name in taken:
-            copies[base] += 1
-            name = f"{base} ({copies[base]})"
-        copies[base] = copies[base] or 1
-        taken.add(name)
-        column = Column(name, cells[:, place], lines)
-        column.label = questions[place] if questions[place] != written else ""
-        if written and name != written:
-            column.notes.append(f"renamed, because an earlier column is called {quote(written)}.")
-        elif not written and any(names):
-            column.notes.append("named by position, for want of a name in the file.")
-        yield column
+        if column.values is None:
+            interpret_column(column, decimal, mark_of_file, table.delimiter)
+        roles.set_aside_if_not_amounts(column)
+
+
+def _to_frame(table: _FileTable) -> pd.DataFrame:
+    if len(table.columns) == 1:
+        table.notes.append(make_note("one_column"))
+    frame = pd.DataFrame({name: column.values for name, column in table.columns.items()})
+    records = {name: column.record for name, column in table.columns.items()}
+    frame.attrs = ReadingRecord(table.notes, records).to_attrs()
+    return frame
