@@ -2,11 +2,14 @@
 
 Each check says what a right answer is, which mistakes are likely, and what hint to give for any
 other. No message holds a right value. A simulated answer is allowed four Monte Carlo errors.
+
+A check shows its verdict, and returns a value that is true for a right answer alone. The tools
+that the checks share come first, and then the checks of each lesson in turn.
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -18,56 +21,93 @@ import corrlib
 from corrlib import notebook as nb
 
 Array = np.ndarray
-Judge = Callable[[Any], Any]
-ERRORS = 4  # An honest simulation strays further than this about once in 16,000 runs.
+Answer = Any  # whatever a student hands in
+Judge = Callable[[Answer], bool | np.bool_]  # says whether an answer is of a certain kind
+
+MAX_ERRORS = 4  # An honest simulation strays further than this about once in 16,000 runs.
+STUDENT_STUDIES = 2000  # the studies that an exercise asks a student to simulate
+STUDENT_RESAMPLES = 10_000  # the resamples that Lesson 3 asks for
+OUR_STUDIES = 20_000  # the studies behind our own answer
+MAX_PLACES = 8  # An answer with more decimals is taken to be rounded to this many.
+HALF_A_DIGIT = 0.5001  # a little over half, so that a value halfway may be rounded either way
+TOLERANCE = 1e-12  # Two numbers this close differ only by the computer's rounding.
 
 
-def _numbers(answer: Any, count: int) -> Array:
-    given = np.asarray(list(answer.values()) if isinstance(answer, dict) else answer, dtype=float)
-    if given.size != count:
-        raise ValueError(f"it should be {count} number{'s' * (count > 1)}, and is {given.size}.")
-    return given.ravel()
+# Answers that are numbers
+
+
+def _as_numbers(answer: Answer, count: int) -> Array:
+    """An answer as a flat array of `count` numbers."""
+    if isinstance(answer, dict):
+        answer = list(answer.values())
+    numbers = np.asarray(answer, dtype=float)
+    if numbers.size != count:
+        noun = "numbers" if count > 1 else "number"
+        raise ValueError(f"it should be {count} {noun}, and is {numbers.size}.")
+    return numbers.ravel()
+
+
+def _places_shown(number: float, min_places: int) -> int:
+    """The decimals to which a number seems to be rounded, counting at least `min_places`."""
+    for places in range(min_places, MAX_PLACES):
+        if abs(round(number, places) - number) < TOLERANCE:
+            return places
+    return MAX_PLACES
 
 
 def _near(value: Any, slack: float = 0, places: int = 2) -> Judge:
     """Accept what lies within `slack` of `value`, or is that rounded to `places` or more."""
 
-    def rounding(number: float) -> float:
-        shown = next((d for d in range(places, 8) if abs(round(number, d) - number) < 1e-12), 8)
-        return 0.5001 * 10.0**-shown
+    def is_close(given: float, wanted: float) -> bool:
+        rounding = HALF_A_DIGIT * 10.0 ** -_places_shown(given, places)
+        return abs(given - wanted) <= slack + rounding
 
-    def judge(answer: Any) -> bool:
-        pairs = zip(_numbers(answer, np.size(value)), np.ravel(value), strict=True)
-        return all(abs(given - wanted) <= slack + rounding(given) for given, wanted in pairs)
+    def judge(answer: Answer) -> bool:
+        pairs = zip(_as_numbers(answer, np.size(value)), np.ravel(value), strict=True)
+        return all(is_close(given, wanted) for given, wanted in pairs)
 
     return judge
 
 
-def _number(
-    answer: Any, right: Any, wrong: Mapping[str, Any], hint: str, slack: float = 0, places: int = 2
+def _check_number(
+    answer: Answer,
+    right: float | Sequence[float] | Array,
+    wrong: Mapping[str, Any],
+    hint: str,
+    slack: float = 0,
+    places: int = 2,
 ) -> int:
-    """Check a number, or several. `wrong` gives the value or the judge of each mistake."""
-    mistakes = {say: w if callable(w) else _near(w, slack, places) for say, w in wrong.items()}
-    mistakes["Keep more digits, both along the way and in your answer."] = _near(
-        right, slack, max(places - 1, 0)
-    )
+    """Check a number, or several.
+
+    `wrong` maps a piece of advice to the value that calls for it, or to a judge that knows the
+    mistake. Values are compared by `_near`, with this `slack` and these `places`.
+    """
+    mistakes = {}
+    for advice, mistake in wrong.items():
+        mistakes[advice] = mistake if callable(mistake) else _near(mistake, slack, places)
+    rounded_too_far = _near(right, slack, max(places - 1, 0))
+    mistakes["Keep more digits, both along the way and in your answer."] = rounded_too_far
     return nb.check(answer, _near(right, slack, places), mistakes=mistakes, hint=hint)
 
 
-def _share(answer: Any, right: float, wrong: Mapping[str, float], hint: str) -> int:
-    """Check a share of 2,000 simulated studies, which may be a percentage, against ours."""
+def _check_share(answer: Answer, right: float, wrong: Mapping[str, float], hint: str) -> int:
+    """Check a share of a student's simulated studies, which may be a percentage, against ours."""
     if isinstance(answer, int | float | np.number) and 1 < answer <= 100:
         answer = answer / 100
-    error = np.sqrt(right * (1 - right) * (1 / 2000 + 1 / 20_000))
-    return _number(answer, right, wrong, hint, ERRORS * error)
+    error = np.sqrt(right * (1 - right) * (1 / STUDENT_STUDIES + 1 / OUR_STUDIES))
+    return _check_number(answer, right, wrong, hint, slack=MAX_ERRORS * error)
 
 
-def _call(function: Any, *arguments: Any) -> Any:
+# Answers that are functions
+
+
+def _call(function: Answer, *arguments: Any) -> Any:
     """Call a student's function on copies of our data, and put any failure into words."""
     if not callable(function):
         raise TypeError("give the function itself, with no brackets after its name.")
+    copies = [value.copy() if hasattr(value, "copy") else value for value in arguments]
     try:
-        result = function(*(a.copy() if hasattr(a, "copy") else a for a in arguments))
+        result = function(*copies)
     except Exception as error:
         raise ValueError(f"your function raised {type(error).__name__}: {error}") from None
     if result is None:
@@ -75,65 +115,94 @@ def _call(function: Any, *arguments: Any) -> Any:
     return result
 
 
-def _if_written(function: Any, *arguments: Any) -> Any:
-    """A student's function, or the blank that it returns while it is still a skeleton."""
-    with suppress(TypeError, ValueError):
+def _blank_if_skeleton(function: Answer, *arguments: Any) -> Answer:
+    """A student's function, or `...` while it is still a skeleton that returns `...`."""
+    try:
         result = _call(function, *arguments)
-        if any(part is ... for part in (result if isinstance(result, tuple) else [result])):
-            return ...
+    except (TypeError, ValueError):
+        return function  # The check will meet the same failure, and report it.
+    parts = result if isinstance(result, tuple) else [result]
+    if any(part is ... for part in parts):
+        return ...
     return function
 
 
-def _gives(cases: Sequence[tuple], model: Callable, slack: float = 0) -> Judge:
-    """Accept a function that agrees with `model` in every case."""
-    return lambda function: all(_near(model(*c), slack)(_call(function, *c)) for c in cases)
+def _agrees_with(model: Callable, cases: Sequence[tuple], slack: float = 0) -> Judge:
+    """Accept a function that gives what `model` gives. Each case is a tuple of arguments."""
+
+    def judge(function: Answer) -> bool:
+        for case in cases:
+            is_right = _near(model(*case), slack)
+            if not is_right(_call(function, *case)):
+                return False
+        return True
+
+    return judge
 
 
-def _function(
-    answer: Any, cases: Sequence[tuple], right: Callable, wrong: Mapping[str, Callable], hint: str
+def _check_function(
+    function: Answer,
+    cases: Sequence[tuple],
+    right: Callable,
+    wrong: Mapping[str, Callable],
+    hint: str,
 ) -> int:
-    def constant(function: Any) -> bool:
-        return len({str(_call(function, *case)) for case in cases}) == 1
+    """Check a function on some cases. `wrong` maps advice to a function that makes the mistake."""
 
-    mistakes = {say: _gives(cases, model) for say, model in wrong.items()}
-    mistakes["Your function gives the same result for any data. Use its arguments."] = constant
-    answer = _if_written(answer, *cases[0])
-    return nb.check(answer, _gives(cases, right), mistakes=mistakes, hint=hint)
+    def is_constant(function: Answer) -> bool:
+        results = {str(_call(function, *case)) for case in cases}
+        return len(results) == 1
 
-
-def _conditions(answer: Any, conditions: Mapping[str, Judge]) -> int:
-    """Check an answer that the student invents, and name the first condition that it fails."""
-
-    def fails(condition: Judge) -> Judge:
-        return lambda answer: not condition(answer)
-
-    return nb.check(
-        answer,
-        lambda answer: all(condition(answer) for condition in conditions.values()),
-        mistakes={advice: fails(condition) for advice, condition in conditions.items()},
-    )
+    mistakes = {advice: _agrees_with(model, cases) for advice, model in wrong.items()}
+    mistakes["Your function gives the same result for any data. Use its arguments."] = is_constant
+    answer = _blank_if_skeleton(function, *cases[0])
+    return nb.check(answer, _agrees_with(right, cases), mistakes=mistakes, hint=hint)
 
 
-def _by(method: str, **options: Any) -> Callable[[Any, Any], float]:
+# Answers that a student invents
+
+
+def _opposite(judge: Judge) -> Judge:
+    return lambda answer: not judge(answer)
+
+
+def _check_conditions(answer: Answer, conditions: Sequence[tuple[Judge, str]]) -> int:
+    """Check that an answer meets every condition, or give the advice of the first that it fails."""
+
+    def meets_all(answer: Answer) -> bool:
+        return all(condition(answer) for condition, _ in conditions)
+
+    mistakes = {advice: _opposite(condition) for condition, advice in conditions}
+    return nb.check(answer, meets_all, mistakes=mistakes)
+
+
+def _x_and_y(points: Answer) -> Array:
+    """An array of two rows, x and y, from points that were given by rows or by columns."""
+    table = np.asarray(points, dtype=float)
+    if table.ndim != 2 or 2 not in table.shape:
+        raise ValueError("it should be a list of points, with 2 numbers in each.")
+    return table.T if table.shape[1] == 2 else table
+
+
+# Coefficients and data that several lessons use
+
+
+def _coefficient(method: str, **options: Any) -> Callable[[Any, Any], float]:
+    """One of corrlib's coefficients, as a function of x and y."""
     return lambda x, y: corrlib.coefficient(x, y, method, **options)
 
 
-_pearson, _spearman, _kendall = _by("pearson"), _by("spearman"), _by("kendall")
+_pearson = _coefficient("pearson")
+_spearman = _coefficient("spearman")
+_kendall = _coefficient("kendall")
 
 
-def _stacked_r(x: Array, y: Array) -> Array:
+def _pearson_by_row(x: Array, y: Array) -> Array:
     """Pearson's r along the last axis, which is NaN where a variable is constant."""
-    x, y = x - x.mean(-1, keepdims=True), y - y.mean(-1, keepdims=True)
+    dx = x - x.mean(axis=-1, keepdims=True)
+    dy = y - y.mean(axis=-1, keepdims=True)
     with np.errstate(invalid="ignore"):
-        return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
-
-
-def _columns(points: Any, count: int) -> Array:
-    """The columns of a table that was given by rows or by columns."""
-    table = np.asarray(points, dtype=float)
-    if table.ndim != 2 or count not in table.shape:
-        raise ValueError(f"it should be a list of points, with {count} numbers in each.")
-    return table.T if table.shape[1] == count else table
+        return np.vecdot(dx, dy) / np.sqrt(np.vecdot(dx, dx) * np.vecdot(dy, dy))
 
 
 @cache
@@ -143,573 +212,819 @@ def _tuna() -> tuple[Array, Array]:
 
 
 @cache
-def _ideal(method: str) -> Any:
+def _ideal_bootstrap(method: str) -> Any:
+    """The ideal bootstrap of a coefficient on the nine lots of tuna."""
     return corrlib.ideal_standard_error(*_tuna(), method)
 
 
 @cache
-def _three_steps(method: str, delta: float, m: int | None = None) -> Any:
+def _three_step_bootstrap(method: str, delta: float, m: int | None = None) -> Any:
+    """A run of the three-step method on the nine lots of tuna, with pdb = 2."""
     return corrlib.standard_error(*_tuna(), method, m=m, pdb=2, delta=delta, rng=0)
 
 
 # Lesson 1
 
+SHORTCUT_ERROR = 0.004  # With a tie, Spearman's shortcut formula is off by so much.
 
-def influential(species: Any, mammals: pd.DataFrame) -> int:
-    without = pd.Series({k: _pearson(*mammals.drop(k).to_numpy().T) for k in mammals.index})
 
-    def among(names: Iterable[str]) -> Judge:
-        return lambda answer: " ".join(str(answer).lower().split()) in map(str.lower, names)
+def influential(species: Answer, mammals: pd.DataFrame) -> int:
+    """Check the name of the mammal without which Pearson's r is highest."""
 
+    def r_without(name: str) -> float:
+        body, brain = mammals.drop(name).to_numpy().T
+        return _pearson(body, brain)
+
+    r = pd.Series({name: r_without(name) for name in mammals.index})
+    is_unknown = _opposite(_is_one_of(mammals.index))
+    is_heaviest = _is_one_of([mammals.body_kg.idxmax()])
     mistakes = {
-        "Give one mammal's name in full, in quotes, as `mammals.index` spells it.": lambda answer: (
-            not among(mammals.index)(answer)
-        ),
-        "That is the heaviest. Compare r without it and r without each of the others.": among(
-            [mammals.body_kg.idxmax()]
-        ),
-        "Leaving that one out gives the *lowest* r.": among([without.idxmin()]),
+        "Give one mammal's name in full, in quotes, as `mammals.index` spells it.": is_unknown,
+        "That is the heaviest. Compare r without it and r without each of the others.": is_heaviest,
+        "Leaving that one out gives the *lowest* r.": _is_one_of([r.idxmin()]),
     }
     hint = "Drop the same mammal from both columns, and look for the largest of the 25 values."
-    return nb.check(species, among([without.idxmax()]), mistakes=mistakes, hint=hint)
+    return nb.check(species, _is_one_of([r.idxmax()]), mistakes=mistakes, hint=hint)
 
 
-def prediction(answer: Any, mine: pd.DataFrame) -> int:
-    x, y = 1000 / mine.body_kg, mine.brain_g**0.5
-    everyone = nb.dataset("animals")
+def _is_one_of(names: Iterable[str]) -> Judge:
+    """Accept any of these names, whatever its capitals and spacing."""
+
+    def judge(answer: Answer) -> bool:
+        tidied = " ".join(str(answer).lower().split())
+        return any(tidied == name.lower() for name in names)
+
+    return judge
+
+
+def prediction(answer: Answer, mine: pd.DataFrame) -> int:
+    """Check rho between 1000 / body and the square root of brain, for the student's animals."""
+    x = 1000 / mine.body_kg
+    y = mine.brain_g**0.5
+    right = _spearman(x, y)
+    animals = nb.dataset("animals")
     wrong = {
-        "That is rho between body and brain. What does 1000 / body do to the order?": -_spearman(
-            x, y
-        ),
-        "That is for all 28 species. Use `mine`.": -_spearman(everyone.body_kg, everyone.brain_g),
+        "That is rho between body and brain. What does 1000 / body do to the order?": -right,
+        "That is for all 28 species. Use `mine`.": -_spearman(animals.body_kg, animals.brain_g),
         "That is Pearson's r. Rank the values first.": _pearson(x, y),
         "That comes from Pearson's r. Rank the values first.": -_pearson(1 / x, y**2),
     }
     hint = "Rho sees only the order. Does each change keep the order, or reverse it?"
-    slack = 0.004 * mine.brain_g.duplicated().any()  # With a tie, the shortcut is off by so much.
-    return _number(answer, _spearman(x, y), wrong, hint, slack)
+    has_tie = mine.brain_g.duplicated().any()
+    return _check_number(answer, right, wrong, hint, slack=SHORTCUT_ERROR if has_tie else 0)
 
 
-def disagreement(points: Any) -> int:
-    conditions: dict[str, Judge] = {
-        "There must be exactly ten points.": lambda p: _columns(p, 2).shape[1] == 10,
-        "Pearson's r is not above 0.9. How far can one point pull it? See Figure 2.": lambda p: (
-            _pearson(*_columns(p, 2)) > 0.9
+def disagreement(points: Answer) -> int:
+    """Check ten points whose Pearson's r is above 0.9 although their rho is negative."""
+
+    def has_ten(points: Answer) -> bool:
+        x, _ = _x_and_y(points)
+        return len(x) == 10
+
+    def r_is_high(points: Answer) -> bool:
+        return _pearson(*_x_and_y(points)) > 0.9
+
+    def rho_is_negative(points: Answer) -> bool:
+        return _spearman(*_x_and_y(points)) < 0
+
+    conditions = [
+        (has_ten, "There must be exactly ten points."),
+        (r_is_high, "Pearson's r is not above 0.9. How far can one point pull it? See Figure 2."),
+        (
+            rho_is_negative,
+            "Pearson's r is high enough, but rho is not negative. Most of the points must fall.",
         ),
-        "Pearson's r is high enough, but rho is not negative. Most of the points must fall.": (
-            lambda p: _spearman(*_columns(p, 2)) < 0
-        ),
-    }
-    return _conditions(points, conditions)
+    ]
+    return _check_conditions(points, conditions)
 
 
-def tau_b(function: Any) -> int:
+def tau_b(function: Answer) -> int:
+    """Check a function of x and y that gives Kendall's tau-b."""
+
     def tau_a(x: Array, y: Array) -> float:
-        return (np.sign(x[:, None] - x) * np.sign(y[:, None] - y)).sum() / (len(x) * (len(x) - 1))
+        n = len(x)
+        agreement = np.sign(x[:, None] - x) * np.sign(y[:, None] - y)
+        return agreement.sum() / (n * (n - 1))
 
-    rng = np.random.default_rng(0)
-    cases = [(np.arange(n) // 4.0, np.arange(n) // 3.0 + rng.integers(4, size=n)) for n in (12, 17)]
-    cases.append((cases[0][1], -cases[0][0]))
+    def reversed_sign(x: Array, y: Array) -> float:
+        return -_kendall(x, y)
+
+    gamma = _coefficient("gamma")
     wrong = {
         "You divided by the number of all the pairs, tied or not.": tau_a,
-        "You left out every pair with a tie. Count x's and y's untied pairs apart.": _by("gamma"),
-        "The sign is reversed. Subtract the discordant pairs.": lambda x, y: -_kendall(x, y),
+        "You left out every pair with a tie. Count x's and y's untied pairs apart.": gamma,
+        "The sign is reversed. Subtract the discordant pairs.": reversed_sign,
     }
     hint = "A pair is tied in x when its sign for x is 0. Did you take the square root?"
-    return _function(function, cases, _kendall, wrong, hint)
+    return _check_function(function, _samples_with_ties(), _kendall, wrong, hint)
 
 
-# Lesson 2
+def _samples_with_ties() -> list[tuple[Array, Array]]:
+    """Two samples that rise and one that falls, with ties in both variables."""
+    rng = np.random.default_rng(0)
+    rising = []
+    for n in (12, 17):
+        x = np.arange(n) // 4.0
+        y = np.arange(n) // 3.0 + rng.integers(4, size=n)
+        rising.append((x, y))
+    x, y = rising[0]
+    return [*rising, (y, -x)]
 
 
-def _rankings(my_judge: Any) -> list[tuple[Array, Array]]:
-    truth, judge = np.arange(1, 21), np.asarray(my_judge)
+# Lesson 2, in which p and q are two rankings
+
+
+def _rankings(my_judge: Sequence[int]) -> list[tuple[Array, Array]]:
+    """Three pairs of rankings of 20, made from the true one and the student's judge's."""
+    truth = np.arange(1, 21)
+    judge = np.asarray(my_judge)
     return [(truth, judge), (truth, np.roll(truth, 3)), (np.roll(truth, 7), judge)]
 
 
-def footrule(function: Any, my_judge: Any) -> int:
-    right = _by("footrule")
+def footrule(function: Answer, my_judge: Sequence[int]) -> int:
+    """Check a function of two rankings that gives Spearman's footrule, from -1 to 1."""
+    right = _coefficient("footrule")
+
+    def with_signed_distances(p: Array, q: Array) -> float:
+        return 1
+
+    def from_0_to_1(p: Array, q: Array) -> float:
+        return (1 + right(p, q)) / 2
+
     wrong = {
         "You squared the distances, which gives Spearman's rho.": _spearman,
-        "Your misses cancel each other. A distance is never negative.": lambda p, q: 1,
-        "Your scale runs from 0 to 1. Look for the 2 in the formula.": lambda p, q: (
-            (1 + right(p, q)) / 2
-        ),
+        "Your misses cancel each other. A distance is never negative.": with_signed_distances,
+        "Your scale runs from 0 to 1. Look for the 2 in the formula.": from_0_to_1,
     }
     hint = "Try your function on a ranking and its reverse, which should give exactly −1."
-    return _function(function, _rankings(my_judge), right, wrong, hint)
+    return _check_function(function, _rankings(my_judge), right, wrong, hint)
 
 
-def blest(function: Any, my_judge: Any) -> int:
-    right = _by("blest")
+def blest(function: Answer, my_judge: Sequence[int]) -> int:
+    """Check a function of two rankings that gives Blest's coefficient."""
+    right = _coefficient("blest")
+    symmetric = _coefficient("symmetric_blest")
     wrong = {
         "You have p and q the wrong way round. The weights come from p.": lambda p, q: right(q, p),
-        "That is the symmetric version. Take it one way round only.": _by("symmetric_blest"),
+        "That is the symmetric version. Take it one way round only.": symmetric,
     }
     hint = (
         "`blest(truth, truth)` should be exactly 1. Square with `**`, put brackets around the "
         "whole of each divisor, and let n be the length of p."
     )
-    return _function(function, _rankings(my_judge), right, wrong, hint)
+    return _check_function(function, _rankings(my_judge), right, wrong, hint)
 
 
-def good_at_the_top(ranking: Any) -> int:
-    order = list(range(1, 11))
-    conditions: dict[str, Judge] = {
-        "Use each of the numbers 1 to 10 once.": lambda q: sorted(q) == order,
-        "Rho is not negative. Make the lower places as wrong as you can.": lambda q: (
-            _spearman(order, list(q)) < 0
+def good_at_the_top(ranking: Answer) -> int:
+    """Check a ranking of ten whose rho is negative and whose top-down correlation is above 0.5."""
+    truth = list(range(1, 11))
+
+    def is_a_ranking(ranking: Answer) -> bool:
+        return sorted(ranking) == truth
+
+    def rho_is_negative(ranking: Answer) -> bool:
+        return _spearman(truth, list(ranking)) < 0
+
+    def top_down_is_high(ranking: Answer) -> bool:
+        return corrlib.coefficient(truth, list(ranking), "top_down") > 0.5
+
+    conditions = [
+        (is_a_ranking, "Use each of the numbers 1 to 10 once."),
+        (rho_is_negative, "Rho is not negative. Make the lower places as wrong as you can."),
+        (
+            top_down_is_high,
+            "Rho is negative, but the top-down correlation is too low. Which places does it care "
+            "about most?",
         ),
-        "Rho is negative, but the top-down correlation is too low. Which places does it care "
-        "about most?": lambda q: _by("top_down")(order, list(q)) > 0.5,
-    }
-    return _conditions(ranking, conditions)
+    ]
+    return _check_conditions(ranking, conditions)
 
 
-def other_end(answer: Any, income: pd.Series, guides: pd.DataFrame) -> int:
-    def both(method: str, sign: int = 1, **options: str) -> list[float]:
-        return [_by(method, **options)(income, sign * guides[name]) for name in guides]
+def other_end(answer: Answer, income: pd.Series, guides: pd.DataFrame) -> int:
+    """Check the top-down correlation of income with each guide, with the richest states on top."""
 
-    right = both("top_down", top="high")
+    def with_each(table: pd.DataFrame, method: str, **options: Any) -> list[float]:
+        return [corrlib.coefficient(income, table[name], method, **options) for name in table]
+
+    right = with_each(guides, "top_down", top="high")
     wrong = {
-        "Those still take the poorest states as the top.": both("top_down"),
+        "Those still take the poorest states as the top.": with_each(guides, "top_down"),
         "Give literacy first, and graduation second.": right[::-1],
-        "Those are Spearman's rho, which has no top. Name the method.": both("spearman"),
-        "You turned only one of the two rankings round.": both("top_down", -1),
-        "You turned only the incomes round.": both("top_down", -1, top="high"),
+        "Those are Spearman's rho, which has no top. Name the method.": (
+            with_each(guides, "spearman")
+        ),
+        "You turned only one of the two rankings round.": with_each(-guides, "top_down"),
+        "You turned only the incomes round.": with_each(-guides, "top_down", top="high"),
     }
-    return _number(answer, right, wrong, "Read what `help(corrlib.coefficient)` says about `top`.")
+    hint = "Read what `help(corrlib.coefficient)` says about `top`."
+    return _check_number(answer, right, wrong, hint)
 
 
 # Lesson 3
 
+Z_TABLE_ERROR = 0.005  # A table gives z to two decimals, which moves B0 by up to this share of it.
 
-def first_step(answer: Any) -> int:
+
+def first_step(answer: Answer) -> int:
+    """Check B0, the resamples that the three-step method starts with at pdb = 2 and δ = 0.01."""
+
     def b0(delta: float) -> float:
-        return _three_steps("pearson", delta).b0
+        return _three_step_bootstrap("pearson", delta).b0
 
     right = b0(0.01)
+
+    def took_pdb_as_a_share(answer: Answer) -> bool:
+        """A pdb 100 times too small gives a B0 that is 100² times too large."""
+        return abs(answer / right / 100**2 - 1) < 2 * Z_TABLE_ERROR
+
     wrong = {
         "That is for a probability of 0.95. The editor needs another z.": b0(0.05),
         "Your z leaves all of δ in one tail. Use the quantile for 1 − δ/2.": b0(0.02),
         "With γ = 0, the bracket is 2 and not 1.": right / 2,
         "Square pdb.": right * 2,
-        "pdb is a percentage, so write 2 and not 0.02.": lambda b: abs(b / right / 1e4 - 1) < 0.01,
+        "pdb is a percentage, so write 2 and not 0.02.": took_pdb_as_a_share,
     }
     hint = "Step 1 supposes that γ = 0. A probability of 0.99 means that δ = 0.01."
-    return _number(answer, right, wrong, hint, 0.005 * right, 0)  # A table gives z to 2 decimals.
+    return _check_number(answer, right, wrong, hint, slack=Z_TABLE_ERROR * right, places=0)
 
 
-def error_of_rho(answer: Any, x: Array, y: Array) -> int:
+def error_of_rho(answer: Answer, x: Array, y: Array) -> int:
+    """Check a bootstrap standard error of rho, for the student's eight lots x and y."""
     ideal = corrlib.ideal_standard_error(x, y, "spearman")
-    ranks = stats.rankdata(x), stats.rankdata(y)
+    ranked_once = corrlib.ideal_standard_error(stats.rankdata(x), stats.rankdata(y), "pearson")
+    never_ranked = corrlib.ideal_standard_error(x, y, "pearson")
+
+    def is_divided_by_root_b(answer: Answer) -> bool:
+        """That would make it 100 times too small, and a twentieth leaves room for a smaller B."""
+        return 0 < answer < ideal.se / 20
+
     wrong = {
         "That looks like ranking once, before resampling, or not at all. Rank each resample.": (
-            corrlib.ideal_standard_error(*ranks, "pearson").se
+            ranked_once.se
         ),
-        "That looks like Pearson's r. Rank each resample.": (
-            corrlib.ideal_standard_error(x, y, "pearson").se
-        ),
-        "That looks like all nine lots. Use your eight.": _ideal("spearman").se,
+        "That looks like Pearson's r. Rank each resample.": never_ranked.se,
+        "That looks like all nine lots. Use your eight.": _ideal_bootstrap("spearman").se,
         "That is the mean of the replicates, and not their spread.": ideal.mean,
         "That is a variance. Take its square root.": ideal.se**2,
         "Do not divide by √B. The replicates' standard deviation is already the standard error.": (
-            lambda se: 0 < se < ideal.se / 20
+            is_divided_by_root_b
         ),
     }
     hint = "Use the same rows for x and for y, rank each afresh, and draw 10,000 resamples."
-    slack = ERRORS * ideal.se * np.sqrt((2 + ideal.kurtosis) / (4 * 10_000))
-    return _number(answer, ideal.se, wrong, hint, slack)
+    error = _error_of_se(ideal.se, ideal.kurtosis, STUDENT_RESAMPLES)
+    return _check_number(answer, ideal.se, wrong, hint, slack=MAX_ERRORS * error)
 
 
-def ideal_error(answer: Any, x: Array, y: Array) -> int:
-    ideal = corrlib.ideal_standard_error(x, y, "pearson")
-    rows = np.array([r for r in itertools.combinations_with_replacement(range(4), 4) if np.ptp(r)])
+def _error_of_se(se: float, kurtosis: float, n_resamples: float) -> float:
+    """The Monte Carlo error of a bootstrap standard error, given the excess kurtosis."""
+    return se * np.sqrt((2 + kurtosis) / (4 * n_resamples))
+
+
+def ideal_error(answer: Answer, x: Array, y: Array) -> int:
+    """Check the ideal bootstrap standard error of Pearson's r, for the student's four lots."""
+    right = corrlib.ideal_standard_error(x, y, "pearson").se
+    n_draws = 4**4 - 4  # A draw of one lot four times has no r.
+    unordered = itertools.combinations_with_replacement(range(4), 4)
+    sets = np.array([lots for lots in unordered if len(set(lots)) > 1])
     wrong = {
         "You divided by one less than the number of draws. These are all of them, and not a "
-        "sample, so use `ddof=0`.": ideal.se * np.sqrt(252 / 251),
+        "sample, so use `ddof=0`.": right * np.sqrt(n_draws / (n_draws - 1)),
         "You counted each set of lots once. Some sets can be drawn in more orders than others.": (
-            _stacked_r(x[rows], y[rows]).std()
+            _pearson_by_row(x[sets], y[sets]).std()
         ),
-        "That is a variance. Take its square root.": ideal.se**2,
+        "That is a variance. Take its square root.": right**2,
         "A draw of one lot four times has no r. Leave those out.": np.isnan,
     }
     hint = "You should have 252 values of r, all from your four lots, and no random numbers."
-    return _number(answer, ideal.se, wrong, hint)
+    return _check_number(answer, right, wrong, hint)
 
 
-def torn_apart(answer: Any) -> int:
-    paired = _ideal("pearson")
-    right = np.array([0, 1 / np.sqrt(paired.n - 1)])  # exact for any independent x and y
+def torn_apart(answer: Answer) -> int:
+    """Check the mean and the standard deviation of r when x and y are resampled apart."""
+    paired = _ideal_bootstrap("pearson")
+    mean, sd = 0, 1 / np.sqrt(paired.n - 1)  # exact for any independent x and y
+    with_pairs = [paired.mean, paired.se]
     wrong = {
-        "You kept the pairs together. Draw one set of rows for x and another for y.": [
-            paired.mean,
-            paired.se,
-        ],
-        "Give the mean first.": right[::-1],
-        "The second number is a variance. Take its square root.": right**2,
+        "You kept the pairs together. Draw one set of rows for x and another for y.": with_pairs,
+        "Give the mean first.": [sd, mean],
+        "The second number is a variance. Take its square root.": [mean, sd * sd],
     }
     hint = "Each replicate needs two calls of `resample`, and Pearson's r."
-    return _number(answer, right, wrong, hint, ERRORS * right[1] / np.sqrt(10_000))
+    slack = MAX_ERRORS * sd / np.sqrt(STUDENT_RESAMPLES)
+    return _check_number(answer, [mean, sd], wrong, hint, slack)
 
 
 # Lesson 4
 
+ALPHA = 0.05
+N_SHUFFLES = 99  # in each permutation test of a simulated study
+N_PAIRINGS = math.factorial(6)  # of six students' marks
 
-def exact_p(answer: Any, x: Array, y: Array) -> int:
-    def p(alternative: str) -> float:
+# What `too_quiet` draws from a student's population, and asks of it.
+QUIET_STUDIES = 1000
+QUIET_CASES = 30
+MAX_SHARE_CONSTANT = 0.1  # of the studies, in which a variable does not vary
+MIN_SD_OF_R = 1e-6  # With any less, every study is the same.
+MAX_FALSE_ALARMS = ALPHA / 2
+
+
+def exact_p(answer: Answer, x: Array, y: Array) -> int:
+    """Check the exact upper-tailed p-value of Pearson's r, for six students' marks x and y."""
+
+    def p(alternative: Any) -> float:
         return corrlib.significance(x, y, "pearson", alternative=alternative).pvalue
 
-    reach, beat = round(720 * p("greater")), round(720 * (1 - p("less")))
+    n_reaching = round(N_PAIRINGS * p("greater"))
+    n_beating = round(N_PAIRINGS * (1 - p("less")))
 
-    def right(answer: Any) -> bool:
+    def is_right(answer: Answer) -> bool:
         """Without an allowance for rounding, a pairing that ties with the real one may be lost."""
-        return any(_near(k / 720, places=3)(answer) for k in range(beat + 1, reach + 1))
+        counts = range(n_beating + 1, n_reaching + 1)
+        judges = [_near(count / N_PAIRINGS, places=3) for count in counts]
+        return any(judge(answer) for judge in judges)
 
+    with_one_added = (n_reaching + 1) / (N_PAIRINGS + 1)
     wrong = {
-        "You added 1, but the real pairing is already among the 720.": (reach + 1) / 721,
+        "You added 1, but the real pairing is already among the 720.": with_one_added,
         "The real pairing, and any that ties with it, must count. Compare by `>=` with "
-        "`to_reach`, which allows for rounding.": beat / 720,
-        "That is a count. Turn it into a share.": reach,
+        "`to_reach`, which allows for rounding.": n_beating / N_PAIRINGS,
+        "That is a count. Turn it into a share.": n_reaching,
         "That is two-sided. Count only the pairings at or above the real r.": p("two-sided"),
         "That is the lower tail. Count the pairings at or above the real r.": p("less"),
     }
     mistakes = {advice: _near(value, places=3) for advice, value in wrong.items()}
-    mistakes["Give at least three decimals."] = _near(reach / 720)
+    mistakes["Give at least three decimals."] = _near(n_reaching / N_PAIRINGS, places=2)
     hint = "Compare each of the 720 values of r with that of your six students, not of all 15."
-    return nb.check(answer, right, mistakes=mistakes, hint=hint)
+    return nb.check(answer, is_right, mistakes=mistakes, hint=hint)
 
 
-def fewest_shuffles(answer: Any) -> int:
-    def enough(count: float) -> bool:
+def fewest_shuffles(answer: Answer) -> int:
+    """Check the fewest shuffles with which a p-value can fall below 0.001."""
+
+    def is_whole(count: Answer) -> bool:
+        return float(count).is_integer()
+
+    def is_enough(count: Answer) -> bool:
         return count > 0 and 1 / (count + 1) < 0.001
 
-    conditions: dict[str, Judge] = {
-        "Give a whole number.": lambda count: float(count).is_integer(),
-        "That is too few. Put k = 0 in the formula: is p *below* 0.001, or only equal, or above?": (
-            enough
+    def is_fewest(count: Answer) -> bool:
+        return not is_enough(count - 1)
+
+    conditions = [
+        (is_whole, "Give a whole number."),
+        (
+            is_enough,
+            "That is too few. Put k = 0 in the formula: is p *below* 0.001, or only equal, or "
+            "above?",
         ),
-        "That is enough, but fewer would do. The formula adds 1 to B.": lambda b: not enough(b - 1),
-    }
-    return _conditions(answer, conditions)
+        (is_fewest, "That is enough, but fewer would do. The formula adds 1 to B."),
+    ]
+    return _check_conditions(answer, conditions)
 
 
-@cache
-def _powers() -> tuple[float, float]:
-    """For normal data, the t test's p is very nearly the chance that a shuffle reaches r."""
-    x, noise = np.random.default_rng(0).normal(size=(2, 20_000, 15))
-    r = _stacked_r(x, 0.5 * x + np.sqrt(0.75) * noise)
-    tail = stats.t.sf(r * np.sqrt(13 / (1 - r**2)), 13)
-    both = 2 * np.minimum(tail, 1 - tail)
-    return stats.binom.cdf(4, 99, tail).mean(), stats.binom.cdf(4, 99, both).mean()
-
-
-def power(answer: Any) -> int:
+def power(answer: Answer) -> int:
+    """Check the power of the one-sided permutation test, in 15 cases with a correlation of 0.5."""
     one_sided, two_sided = _powers()
     wrong = {
         "That is the share of studies that *miss* the effect.": 1 - one_sided,
         "That looks like a two-sided test. `p_value` is one-sided as it stands.": two_sided,
-        "That is a rate of false alarms. Draw each study from `related()`.": 0.05,
+        "That is a rate of false alarms. Draw each study from `related()`.": ALPHA,
     }
     hint = "Draw a new study on each turn of the loop, and count those with p at or below 0.05."
-    return _share(answer, one_sided, wrong, hint)
+    return _check_share(answer, one_sided, wrong, hint)
 
 
-def too_quiet(population: Any) -> int:
+@cache
+def _powers() -> tuple[float, float]:
+    """The power of the one-sided test, and that of the two-sided one."""
+    n, rho = 15, 0.5
+    x, noise = np.random.default_rng(0).normal(size=(2, OUR_STUDIES, n))
+    r = _pearson_by_row(x, rho * x + np.sqrt(1 - rho**2) * noise)
+
+    # For normal data, the t test's p is very nearly the chance that a shuffle reaches r.
+    one_tail = stats.t.sf(r * np.sqrt((n - 2) / (1 - r**2)), n - 2)
+    two_tails = 2 * np.minimum(one_tail, 1 - one_tail)
+    max_reaching = 4  # p = (1 + 4) / (1 + 99) is the last that is at or below 0.05.
+    return (
+        stats.binom.cdf(max_reaching, N_SHUFFLES, one_tail).mean(),
+        stats.binom.cdf(max_reaching, N_SHUFFLES, two_tails).mean(),
+    )
+
+
+def too_quiet(population: Answer) -> int:
+    """Check a function that draws an uncorrelated x and y on which shuffling raises few alarms."""
+
     @cache
-    def studies() -> Array:
-        return np.array([_columns(_call(population), 2) for _ in range(1000)])
+    def studies() -> tuple[Array, Array]:
+        """The x and the y of many studies, one a row. Every condition looks at the same ones."""
+        drawn = np.array([_x_and_y(_call(population)) for _ in range(QUIET_STUDIES)])
+        return drawn[:, 0], drawn[:, 1]
 
-    def r() -> Array:
-        return _stacked_r(studies()[:, 0], studies()[:, 1])
+    def has_enough_cases(_: Answer) -> bool:
+        x, _ = studies()
+        return x.shape[1] == QUIET_CASES
 
-    def alarms() -> float:
-        x, y = studies()[:, :1], studies()[:, 1:]
-        shuffled = np.random.default_rng(0).permuted(np.repeat(y, 99, axis=1), axis=-1)
-        below = np.abs(_stacked_r(x, shuffled)) < np.abs(r())[:, None] - 1e-12
-        return np.mean((100 - below.sum(axis=1)) / 100 <= 0.05)
+    def cases_vary(_: Answer) -> bool:
+        r = _pearson_by_row(*studies())
+        return np.isnan(r).mean() < MAX_SHARE_CONSTANT
 
-    conditions: dict[str, Judge] = {
-        "Return an x and a y of 30 cases each.": lambda _: studies().shape[2] == 30,
-        "Both x and y must vary within a study.": lambda _: np.isnan(r()).mean() < 0.1,
-        "Every study has the same r. Draw each case at random, afresh on every call.": lambda _: (
-            np.nanstd(r()) > 1e-6
+    def studies_vary(_: Answer) -> bool:
+        r = _pearson_by_row(*studies())
+        return np.nanstd(r) > MIN_SD_OF_R
+
+    def is_uncorrelated(_: Answer) -> bool:
+        r = _pearson_by_row(*studies())
+        return abs(np.nanmean(r)) < MAX_ERRORS * np.nanstd(r) / np.sqrt(QUIET_STUDIES)
+
+    def is_quiet(_: Answer) -> bool:
+        return _share_of_alarms(*studies()) < MAX_FALSE_ALARMS
+
+    conditions = [
+        (has_enough_cases, "Return an x and a y of 30 cases each."),
+        (cases_vary, "Both x and y must vary within a study."),
+        (
+            studies_vary,
+            "Every study has the same r. Draw each case at random, afresh on every call.",
         ),
-        "Your x and y are correlated. There must be no overall slope.": lambda _: (
-            abs(np.nanmean(r())) < ERRORS * np.nanstd(r()) / np.sqrt(1000)
+        (is_uncorrelated, "Your x and y are correlated. There must be no overall slope."),
+        (
+            is_quiet,
+            "The test still raises too many alarms. In the bow tie, y was most spread out where x "
+            "was extreme. What is the opposite?",
         ),
-        "The test still raises too many alarms. In the bow tie, y was most spread out where x was "
-        "extreme. What is the opposite?": lambda _: alarms() < 0.025,
-    }
-    return _conditions(_if_written(population), conditions)
+    ]
+    return _check_conditions(_blank_if_skeleton(population), conditions)
+
+
+def _share_of_alarms(x: Array, y: Array) -> float:
+    """The share of studies, one a row, in which a two-sided permutation test rejects."""
+    copies = np.repeat(y[:, None], N_SHUFFLES, axis=1)
+    shuffled = np.random.default_rng(0).permuted(copies, axis=-1)
+    to_reach = np.abs(_pearson_by_row(x, y)) - TOLERANCE
+    # Counting those that fall short gives p = 1 to a study whose r is undefined.
+    falls_short = np.abs(_pearson_by_row(x[:, None], shuffled)) < to_reach[:, None]
+    n_reaching = N_SHUFFLES - falls_short.sum(axis=1)
+    p = (1 + n_reaching) / (1 + N_SHUFFLES)
+    return np.mean(p <= ALPHA)
 
 
 # Lesson 5
 
+MOOD = ("F1F", "B6")  # the items of the lesson's two populations
+CHANGE = ("R1H", "R1I")
+SURVEY_SIZE = 100
+MAX_RHO = 0.999999  # Fisher's z of 1 would be infinite.
+T_QUANTILE = None  # Student's, which corrlib's formulas use
+RIGHT_QUANTILES = (T_QUANTILE, 1.96, 2)  # Any of these will do for a 95% interval.
+LIMIT_SLACK = 0.002  # how far a student's limit may lie from ours
+SIZE_RANGE = (0.85, 1.15)  # the multiples of our survey size that count as right
 
-@cache
-def _population(x_item: str, y_item: str) -> Array:
-    wanted = (x_item, y_item, False)
-    tables = nb.dataset("survey-populations")
-    (counts, *_) = (
-        t["counts"] for t in tables if (t["x_item"], t["y_item"], bool(t["note"])) == wanted
-    )
-    return np.array(counts)
 
+def bonett_wright(function: Answer) -> int:
+    """Check a function of r and n that gives the limits of Bonett and Wright's 95% interval."""
+    samples = _samples_by_r_and_n()
+    cases = list(samples)
 
-def bonett_wright(function: Any) -> int:
-    rng = np.random.default_rng(0)
-    samples = {}
-    for n, slope in [(50, 0.5), (20, 2.0), (40, -1.5)]:
-        x, noise = rng.normal(size=(2, n))
-        samples[_spearman(x, slope * x + noise), n] = x, slope * x + noise
-
-    def gives(interval: str, quantile: float | None = None, stretch: bool = True) -> Judge:
-        """The limits of one of corrlib's formulas, with another quantile in place of its t."""
+    def agrees_with(interval: Any, quantile: float | None, on_z_scale: bool = True) -> Judge:
+        """Accept the limits of one of corrlib's formulas, with this quantile in place of its t."""
 
         def limits(r: float, n: int) -> Array:
             found = corrlib.confidence_interval(*samples[r, n], interval=interval)
             steps = np.arctanh([found.low, found.high]) - np.arctanh(r)
-            steps *= quantile / stats.t.ppf(0.975, n - 2) if quantile else 1
-            return np.tanh(np.arctanh(r) + steps) if stretch else r + steps
+            if quantile is not None:
+                steps *= quantile / stats.t.ppf(0.975, n - 2)
+            return np.tanh(np.arctanh(r) + steps) if on_z_scale else r + steps
 
-        return _gives(list(samples), limits, slack=0.002)
+        return _agrees_with(limits, cases, LIMIT_SLACK)
 
-    def with_any_quantile(interval: str, stretch: bool = True) -> Judge:
-        return lambda f: any(gives(interval, q, stretch)(f) for q in (None, 1.96, 2))
+    def with_any_quantile(interval: str, on_z_scale: bool = True) -> Judge:
+        judges = [agrees_with(interval, quantile, on_z_scale) for quantile in RIGHT_QUANTILES]
+        return lambda function: any(judge(function) for judge in judges)
+
+    is_right = with_any_quantile("bonett_wright")
+    skips_z_scale = with_any_quantile("bonett_wright", on_z_scale=False)
+
+    def stays_on_z_scale(function: Answer) -> bool | np.bool_:
+        return is_right(lambda r, n: np.tanh(function(r, n)))
 
     mistakes = {
         "That is still Fieller's variance.": with_any_quantile("fieller"),
-        "Add and subtract on Fisher's scale, and then come back.": with_any_quantile(
-            "bonett_wright", stretch=False
-        ),
-        "Your limits are still on Fisher's scale. Come back with `np.tanh`.": lambda f: (
-            with_any_quantile("bonett_wright")(lambda r, n: np.tanh(f(r, n)))
-        ),
-        "That is a 90% interval. Each tail should hold 2.5%.": gives("bonett_wright", 1.645),
+        "Add and subtract on Fisher's scale, and then come back.": skips_z_scale,
+        "Your limits are still on Fisher's scale. Come back with `np.tanh`.": stays_on_z_scale,
+        "That is a 90% interval. Each tail should hold 2.5%.": agrees_with("bonett_wright", 1.645),
     }
     hint = "Start from `fieller`. Take the square root of the variance, and give the low end first."
-    function = _if_written(function, *next(iter(samples)))
-    return nb.check(function, with_any_quantile("bonett_wright"), mistakes=mistakes, hint=hint)
+    answer = _blank_if_skeleton(function, *cases[0])
+    return nb.check(answer, is_right, mistakes=mistakes, hint=hint)
+
+
+def _samples_by_r_and_n() -> dict[tuple[float, int], tuple[Array, Array]]:
+    """Three samples. A student's function takes their rho and n, and corrlib the data itself."""
+    rng = np.random.default_rng(0)
+    samples = {}
+    for n, slope in [(50, 0.5), (20, 2.0), (40, -1.5)]:
+        x, noise = rng.normal(size=(2, n))
+        y = slope * x + noise
+        samples[_spearman(x, y), n] = (x, y)
+    return samples
 
 
 @cache
-def _fieller_surveys(x_item: str, y_item: str) -> tuple[Array, float]:
-    """Fisher's z in 20,000 surveys of 100 people, and its true value."""
-    table = _population(x_item, y_item)
-    counts = np.random.default_rng(0).multinomial(100, table.ravel() / table.sum(), 20_000)
-    counts = counts.reshape(-1, *table.shape)
-    across, up = counts.sum(axis=2), counts.sum(axis=1)
-    p, q = (margin.cumsum(axis=1) - margin / 2 - 50 for margin in (across, up))  # centred ranks
-    spread = np.sqrt((across * p**2).sum(axis=1) * (up * q**2).sum(axis=1))
-    rho = np.einsum("sij,si,sj->s", counts, p, q) / spread
-    return np.arctanh(rho.clip(-0.999999, 0.999999)), np.arctanh(corrlib.coefficient(table=table))
+def _population(items: tuple[str, str]) -> Array:
+    """The survey table of two items, with no answers merged or reversed."""
+    for survey in nb.dataset("survey-populations"):
+        if (survey["x_item"], survey["y_item"]) == items and not survey["note"]:
+            return np.array(survey["counts"])
+    raise ValueError(f"The survey populations have no table of {items}.")
 
 
-def _inside(z: Array, target: Any, level: float) -> float:
-    return np.mean(np.abs(z - target) <= stats.t.ppf((1 + level) / 2, 98) * np.sqrt(1.06 / 97))
+@cache
+def _surveys(items: tuple[str, str]) -> tuple[Array, float]:
+    """Fisher's z of rho in many surveys of a population, and its true value."""
+    table = _population(items)
+    shares = table.ravel() / table.sum()
+    counts = np.random.default_rng(0).multinomial(SURVEY_SIZE, shares, OUR_STUDIES)
+    counts = counts.reshape(OUR_STUDIES, *table.shape)
+
+    x_counts = counts.sum(axis=2)
+    y_counts = counts.sum(axis=1)
+    x_ranks = x_counts.cumsum(axis=1) - x_counts / 2 - SURVEY_SIZE / 2  # centred mid-ranks
+    y_ranks = y_counts.cumsum(axis=1) - y_counts / 2 - SURVEY_SIZE / 2
+    x_squares = (x_counts * x_ranks**2).sum(axis=1)
+    y_squares = (y_counts * y_ranks**2).sum(axis=1)
+    rho = np.einsum("sij,si,sj->s", counts, x_ranks, y_ranks) / np.sqrt(x_squares * y_squares)
+    return np.arctanh(rho.clip(-MAX_RHO, MAX_RHO)), np.arctanh(corrlib.coefficient(table=table))
 
 
-def coverage_at_80(answer: Any) -> int:
-    (z, truth), (mood, other) = _fieller_surveys("R1H", "R1I"), _fieller_surveys("F1F", "B6")
-    right = _inside(z, truth, 0.8)
+def _share_holding(z: Array, target: float | Array, level: float) -> float:
+    """The share of the surveys whose Fieller interval holds the target, on Fisher's scale."""
+    half_width = stats.t.ppf((1 + level) / 2, SURVEY_SIZE - 2) * np.sqrt(1.06 / (SURVEY_SIZE - 3))
+    return np.mean(np.abs(z - target) <= half_width)
+
+
+def coverage_at_80(answer: Answer) -> int:
+    """Check the coverage of Fieller's 80% interval, in surveys of the population `change`."""
+    change, change_truth = _surveys(CHANGE)
+    mood, mood_truth = _surveys(MOOD)
+    right = _share_holding(change, change_truth, 0.8)
+    at_95 = _share_holding(change, change_truth, 0.95)
+    of_mood = _share_holding(mood, mood_truth, 0.8)
+    with_moods_truth = _share_holding(change, mood_truth, 0.8)
     wrong = {
-        "That is too high. Is the level 0.8, and are the surveys from `change`?": _inside(
-            z, truth, 0.95
-        ),
-        "That looks like `mood`. Are the surveys from `change`, and the level 0.8?": _inside(
-            mood, other, 0.8
-        ),
+        "That is too high. Is the level 0.8, and are the surveys from `change`?": at_95,
+        "That looks like `mood`. Are the surveys from `change`, and the level 0.8?": of_mood,
         "That is the share that miss.": 1 - right,
-        "`truth` belongs to `mood`. Compute the true rho of `change`.": _inside(z, other, 0.8),
+        "`truth` belongs to `mood`. Compute the true rho of `change`.": with_moods_truth,
     }
     hint = "Count the intervals that hold the population's rho, and use 100 people in each survey."
-    return _share(answer, right, wrong, hint)
+    return _check_share(answer, right, wrong, hint)
+
+
+def survey_size(answer: Answer) -> int:
+    """Check how many people a survey of `mood` needs for an interval of ±0.1."""
+
+    def times_ours(low: float, high: float) -> Judge:
+        return lambda size: low <= size / _people_needed() <= high
+
+    low, high = SIZE_RANGE
+    mistakes = {
+        "That gives a width of about 0.1. The funder wants ±0.1.": times_ours(4 * low, 4 * high),
+        "That is too few. To halve a width takes four times the people.": times_ours(0, low),
+        "That is more than you need. Width falls as 1 / √n.": times_ours(high, np.inf),
+    }
+    hint = "Give a number of people."
+    return nb.check(answer, times_ours(low, high), mistakes=mistakes, hint=hint)
 
 
 @cache
 def _people_needed() -> float:
-    width = corrlib.coverage(_population("F1F", "B6"), 250, n_samples=300, rng=0).mean_width
-    return 250 * (width / 0.2) ** 2
+    """The size of a trial survey, scaled to the wanted width, which falls as 1 / √n."""
+    trial_size, wanted_width = 250, 0.2
+    trial = corrlib.coverage(_population(MOOD), trial_size, n_samples=300, rng=0)
+    return trial_size * (trial.mean_width / wanted_width) ** 2
 
 
-def survey_size(answer: Any) -> int:
-    def times_enough(low: float, high: float) -> Judge:
-        return lambda size: low <= size / _people_needed() <= high
+def statements(answer: Answer) -> int:
+    """Check the numbers of the statements that follow from a confidence interval."""
 
-    mistakes = {
-        "That gives a width of about 0.1. The funder wants ±0.1.": times_enough(3.4, 4.6),
-        "That is too few. To halve a width takes four times the people.": times_enough(0, 0.85),
-        "That is more than you need. Width falls as 1 / √n.": times_enough(1.15, np.inf),
-    }
-    hint = "Give a number of people."
-    return nb.check(answer, times_enough(0.85, 1.15), mistakes=mistakes, hint=hint)
+    def chosen(answer: Answer) -> set[float]:
+        if isinstance(answer, set):
+            answer = list(answer)
+        return set(np.array(answer, float).ravel())
 
+    def leaves_out(number: int) -> Judge:
+        return lambda answer: number not in chosen(answer)
 
-def statements(answer: Any) -> int:
-    def without(number: int) -> Judge:
-        return lambda chosen: number not in listed(chosen)
+    def is_right(answer: Answer) -> bool:
+        return chosen(answer) == {3}
 
-    def listed(chosen: Any) -> set[float]:
-        return set(np.array(list(chosen) if isinstance(chosen, set) else chosen, float).ravel())
-
-    conditions: dict[str, Judge] = {
-        "Look again at 1. Can one person have a correlation?": without(1),
-        "Look again at 2. The repeat has a sampling error of its own.": without(2),
-        "Look again at 4. In Figure 1, what varies: the truth, or the interval?": without(4),
-        "List the numbers of those that follow. At least one does.": lambda c: listed(c) == {3},
-    }
-    return _conditions(answer, conditions)
+    conditions = [
+        (leaves_out(1), "Look again at 1. Can one person have a correlation?"),
+        (leaves_out(2), "Look again at 2. The repeat has a sampling error of its own."),
+        (leaves_out(4), "Look again at 4. In Figure 1, what varies: the truth, or the interval?"),
+        (is_right, "List the numbers of those that follow. At least one does."),
+    ]
+    return _check_conditions(answer, conditions)
 
 
-def repeats_inside(answer: Any) -> int:
-    z, truth = _fieller_surveys("F1F", "B6")
-    right = _inside(z, np.roll(z, 1), 0.95)
+def repeats_inside(answer: Answer) -> int:
+    """Check how often a survey's 95% interval holds the estimate of a second survey."""
+    z, truth = _surveys(MOOD)
+    second_z = np.roll(z, 1)
+    right = _share_holding(z, second_z, 0.95)
+    coverage = _share_holding(z, truth, 0.95)
     wrong = {
-        "That is the coverage of the truth. Compare with a *second* survey's estimate.": _inside(
-            z, truth, 0.95
-        ),
+        "That is the coverage of the truth. Compare with a *second* survey's estimate.": coverage,
         "That is the share that land outside.": 1 - right,
         "An interval always holds its own estimate. Draw a second survey.": 1.0,
     }
-    return _share(answer, right, wrong, "Each turn of the loop needs two surveys of 100 people.")
+    hint = "Each turn of the loop needs two surveys of 100 people."
+    return _check_share(answer, right, wrong, hint)
 
 
 # Lesson 6
 
+# The printed standard error serves as well as the ideal one, and so does a rounded kurtosis. So a
+# Monte Carlo error may differ from ours by this share of it.
+INPUT_ERROR = 0.03
+AT_RISK_RESAMPLES = 5000  # that the last exercise asks for
+TABLE_5 = "source == 'Table 5'"
+
 
 @cache
 def _printed(method: str, where: str) -> pd.Series:
+    """The tuna paper's values for a coefficient, by quantity, in the rows that a query picks."""
     rows = nb.dataset("published/tuna").query(f"coefficient == '{method}' and {where}")
     return rows.set_index("quantity").published
 
 
-def monte_carlo_error(answer: Any) -> int:
-    rho, tau = _ideal("spearman"), _ideal("kendall")
-    count, tau_count = (_printed(m, "source == 'Table 5'").b1 for m in ("spearman", "kendall"))
+def monte_carlo_error(answer: Answer) -> int:
+    """Check the Monte Carlo error of the standard error that Table 5 prints for Spearman's rho."""
+    rho = _ideal_bootstrap("spearman")
+    n_resamples = _printed("spearman", TABLE_5).b1
+    right = _error_of_se(rho.se, rho.kurtosis, n_resamples)
+    slack = INPUT_ERROR * right
 
-    def error(se: float, kurtosis: float, count: float) -> float:
-        return se * np.sqrt((2 + kurtosis) / (4 * count))
-
-    right = error(rho.se, rho.kurtosis, count)
+    tau = _ideal_bootstrap("kendall")
+    of_tau = _error_of_se(tau.se, tau.kurtosis, _printed("kendall", TABLE_5).b1)
+    is_tripled = _near(3 * right, 3 * INPUT_ERROR * right, places=4)
     wrong = {
-        "That is Kendall's. Spearman's rho has its own standard error, kurtosis and B.": error(
-            tau.se, tau.kurtosis, tau_count
-        ),
+        "That is Kendall's. Spearman's rho has its own standard error, kurtosis and B.": of_tau,
         "That is se / √B, the error of the bootstrap's *mean*, or else you used Kendall's B.": (
-            rho.se / np.sqrt(count)
+            rho.se / np.sqrt(n_resamples)
         ),
-        "You left out the kurtosis.": error(rho.se, 0, count),
-        "That is the tolerance, which is three times the error.": _near(3 * right, 0.09 * right, 4),
+        "You left out the kurtosis.": _error_of_se(rho.se, 0, n_resamples),
+        "That is the tolerance, which is three times the error.": is_tripled,
         "That is a share of the standard error. Multiply by it.": right / rho.se,
     }
     hint = "`corrlib.ideal_standard_error` gives `se` and `kurtosis`, and `printed.b1` gives B."
-    # The printed standard error serves as well as the ideal one, and so does a rounded kurtosis.
-    return _number(answer, right, wrong, hint, 0.03 * right, 4)
+    return _check_number(answer, right, wrong, hint, slack, places=4)
 
 
-def _other_lots() -> list[tuple[Array, Array]]:
+def _rearranged_lots() -> list[tuple[Array, Array]]:
+    """The nine lots, and four other samples made of their values."""
     x, y = _tuna()
     return [(x, y), (y, x), (x, np.roll(y, 1)), (np.roll(x, 4), y), (-x, y)]
 
 
-def by_definition(function: Any) -> int:
-    right = _by("weighted_kendall", m=5)
+def by_definition(function: Answer) -> int:
+    """Check a function of x and y that gives Kendall's tau of the five lots lowest in x."""
+    right = _coefficient("weighted_kendall", m=5)
     wrong = {
         "That is tau for all nine lots. Keep five.": _kendall,
-        "You kept the five highest.": _by("weighted_kendall", m=5, top="high"),
+        "You kept the five highest.": _coefficient("weighted_kendall", m=5, top="high"),
         "You chose the five by y.": lambda x, y: right(y, x),
     }
     hint = "Print the lots that you keep. Are they the five lowest in x, each with its own y?"
-    return _function(function, _other_lots(), right, wrong, hint)
+    return _check_function(function, _rearranged_lots(), right, wrong, hint)
 
 
-def as_printed(function: Any) -> int:
-    printed = _printed("weighted_kendall", "source == 'Table 5'").observed
-    conditions: dict[str, Judge] = {
-        "That does not give the printed value. Write out the steps of Exercise 2, and change or "
-        "drop one at a time.": lambda f: _near(printed, places=4)(_call(f, *_tuna())),
-        "Your function gives the same result for any data. It must compute a tau.": lambda f: (
-            len({float(_call(f, *lots)) for lots in _other_lots()}) > 1
+def as_printed(function: Answer) -> int:
+    """Check a function of x and y that gives the paper's printed value of weighted Kendall."""
+    is_printed_value = _near(_printed("weighted_kendall", TABLE_5).observed, places=4)
+
+    def gives_printed_value(function: Answer) -> bool | np.bool_:
+        return is_printed_value(_call(function, *_tuna()))
+
+    def depends_on_data(function: Answer) -> bool:
+        results = {float(_call(function, x, y)) for x, y in _rearranged_lots()}
+        return len(results) > 1
+
+    conditions = [
+        (
+            gives_printed_value,
+            "That does not give the printed value. Write out the steps of Exercise 2, and change "
+            "or drop one at a time.",
         ),
-    }
-    return _conditions(_if_written(function, *_tuna()), conditions)
+        (
+            depends_on_data,
+            "Your function gives the same result for any data. It must compute a tau.",
+        ),
+    ]
+    return _check_conditions(_blank_if_skeleton(function, *_tuna()), conditions)
 
 
-def at_risk(answer: Any) -> int:
-    longest = _printed("weighted_kendall", "pdb == 1 and delta == 0.01")
-    defined = _three_steps("weighted_kendall", 0.05, m=5)
-    whole = _ideal("kendall")
+def at_risk(answer: Answer) -> int:
+    """Check a bootstrap mean and standard error against the paper's longest run."""
+    printed = _printed("weighted_kendall", "pdb == 1 and delta == 0.01")
+    defined = _three_step_bootstrap("weighted_kendall", delta=0.05, m=5)
+    tau = _ideal_bootstrap("kendall")
     wrong = {
         "Those are what the definition gives. Bootstrap `as_printed`.": [defined.mean, defined.se],
-        "Those are for Kendall's tau of all nine lots.": [whole.mean, whole.se],
-        "Some replicates are undefined. Leave them out.": lambda pair: np.isnan(pair).any(),
+        "Those are for Kendall's tau of all nine lots.": [tau.mean, tau.se],
+        "Some replicates are undefined. Leave them out.": lambda answer: np.isnan(answer).any(),
     }
     hint = (
         "Resample all nine lots, and give the mean first. If you did, your explanation has failed "
         "its test: go back to Exercise 3 and look for another."
     )
-    slack = ERRORS * longest.se * np.sqrt(1 / longest.b1 + 1 / 5000)
-    return _number(answer, longest[["mean", "se"]].to_numpy(), wrong, hint, slack)
+    slack = MAX_ERRORS * printed.se * np.sqrt(1 / printed.b1 + 1 / AT_RISK_RESAMPLES)
+    return _check_number(answer, [printed["mean"], printed.se], wrong, hint, slack)
 
 
 # Lesson 7
 
 
-def held_fixed(answer: Any, schools: pd.DataFrame) -> int:
+def held_fixed(answer: Answer, schools: pd.DataFrame) -> int:
+    """Check the partial correlation of `full` and the test score, with `meals` held fixed."""
     full, score, meals = schools.full, schools.api00, schools.meals
     right = corrlib.coefficient(full, score, "pearson", covariates=meals)
+    out_of_full_alone = right * np.sqrt(1 - _pearson(score, meals) ** 2)
+    out_of_score_alone = right * np.sqrt(1 - _pearson(full, meals) ** 2)
     wrong = {
         "That is the plain correlation. Take `meals` out first.": _pearson(full, score),
-        "You took `meals` out of `full` alone. Take it out of both.": (
-            right * np.sqrt(1 - _pearson(score, meals) ** 2)
-        ),
-        "You took `meals` out of the score alone. Take it out of both.": (
-            right * np.sqrt(1 - _pearson(full, meals) ** 2)
-        ),
+        "You took `meals` out of `full` alone. Take it out of both.": out_of_full_alone,
+        "You took `meals` out of the score alone. Take it out of both.": out_of_score_alone,
     }
     hint = "Use `my_schools` throughout. In `residuals`, the covariate is the second argument."
-    return _number(answer, right, wrong, hint, places=3)
+    return _check_number(answer, right, wrong, hint, places=3)
 
 
-def paradox(groups: Any) -> int:
-    def each(groups: Any) -> list[Array]:
-        return [_columns(g, 2) for g in (groups.values() if isinstance(groups, dict) else groups)]
+def paradox(groups: Answer) -> int:
+    """Check groups of points whose r is below -0.5 within each, and above 0.5 over them all."""
 
-    conditions: dict[str, Judge] = {
-        "Give at least two groups, with at least three points in each.": lambda groups: (
-            len(each(groups)) >= 2 and all(len(x) >= 3 for x, _ in each(groups))
+    def as_arrays(groups: Answer) -> list[Array]:
+        if isinstance(groups, dict):
+            groups = groups.values()
+        return [_x_and_y(points) for points in groups]
+
+    def has_enough_points(groups: Answer) -> bool:
+        sizes = [len(x) for x, _ in as_arrays(groups)]
+        return len(sizes) >= 2 and min(sizes) >= 3
+
+    def falls_within_groups(groups: Answer) -> bool:
+        return all(_pearson(x, y) < -0.5 for x, y in as_arrays(groups))
+
+    def rises_overall(groups: Answer) -> bool:
+        x, y = np.hstack(as_arrays(groups))
+        return _pearson(x, y) > 0.5
+
+    conditions = [
+        (has_enough_points, "Give at least two groups, with at least three points in each."),
+        (falls_within_groups, "Within every group, r must be below −0.5."),
+        (
+            rises_overall,
+            "The groups fall, but the overall r is not above 0.5. Move one group further up and to "
+            "the right.",
         ),
-        "Within every group, r must be below −0.5.": lambda groups: all(
-            _pearson(x, y) < -0.5 for x, y in each(groups)
-        ),
-        "The groups fall, but the overall r is not above 0.5. Move one group further up and to "
-        "the right.": lambda groups: _pearson(*np.hstack(each(groups))) > 0.5,
-    }
-    return _conditions(groups, conditions)
+    ]
+    return _check_conditions(groups, conditions)
 
 
-def within_people(answer: Any, visits: pd.DataFrame) -> int:
+def within_people(answer: Answer, visits: pd.DataFrame) -> int:
+    """Check the correlation of `mcs` and `consequences` within people, in the student's visits."""
     x, y, person = visits.mcs, visits.consequences, visits.id
     means = visits.groupby("id")[["mcs", "consequences"]].mean()
+    between_people = _pearson(means.mcs, means.consequences)
     wrong = {
         "That mixes the differences between people with the changes within them.": _pearson(x, y),
-        "That is the correlation *between* people's means.": _pearson(*means.to_numpy().T),
+        "That is the correlation *between* people's means.": between_people,
         "You centred only `mcs`.": _pearson(x - person.map(means.mcs), y),
         "You centred only `consequences`.": _pearson(x, y - person.map(means.consequences)),
     }
     right = corrlib.coefficient(x, y, "pearson", cluster=person, within=True)
     hint = "Use `my_visits` throughout, and centre both columns on each person's own means."
-    return _number(answer, right, wrong, hint, places=3)
+    return _check_number(answer, right, wrong, hint, places=3)
 
 
-def weighted_r(function: Any) -> int:
-    def right(x: Any, y: Any, weights: Any) -> float:
+def weighted_r(function: Answer) -> int:
+    """Check a function of x, y and sampling weights that gives the weighted Pearson's r."""
+
+    def right(x: pd.Series, y: pd.Series, weights: pd.Series) -> float:
         return corrlib.coefficient(x, y, "pearson", sampling_weights=weights)
 
-    def plain_means(x: Any, y: Any, weights: Any) -> float:
+    def unweighted(x: pd.Series, y: pd.Series, weights: pd.Series) -> float:
+        return _pearson(x, y)
+
+    def with_unweighted_means(x: pd.Series, y: pd.Series, weights: pd.Series) -> float:
         dx, dy = x - x.mean(), y - y.mean()
         return (weights * dx) @ dy / np.sqrt((weights @ dx**2) * (weights @ dy**2))
+
+    def with_inverse_weights(x: pd.Series, y: pd.Series, weights: pd.Series) -> float:
+        return right(x, y, 1 / weights)
+
+    def with_weighted_values(x: pd.Series, y: pd.Series, weights: pd.Series) -> float:
+        return _pearson(weights * x, weights * y)
 
     schools = nb.dataset("schools")
     cases = [
@@ -718,10 +1033,10 @@ def weighted_r(function: Any) -> int:
         (schools.enroll, schools.meals, schools.meals**2 + 1.0),  # very uneven weights
     ]
     wrong = {
-        "You have not used the weights.": lambda x, y, _: _pearson(x, y),
-        "The means of x and y must be weighted too.": plain_means,
-        "Multiply by the weights, and do not divide.": lambda x, y, w: right(x, y, 1 / w),
-        "Weight the products, and not the values.": lambda x, y, w: _pearson(w * x, w * y),
+        "You have not used the weights.": unweighted,
+        "The means of x and y must be weighted too.": with_unweighted_means,
+        "Multiply by the weights, and do not divide.": with_inverse_weights,
+        "Weight the products, and not the values.": with_weighted_values,
     }
     hint = "Every mean is a weighted mean: of x, of y, of the products and of the two squares."
-    return _function(function, cases, right, wrong, hint)
+    return _check_function(function, cases, right, wrong, hint)

@@ -1,7 +1,11 @@
-"""The lessons' figures and sliders. Nothing here is needed to follow a lesson."""
+"""The lessons' figures and sliders. Nothing here is needed to follow a lesson.
+
+Each figure's function draws it, and shows it with its caption and a description for readers who
+cannot see it.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TypeAlias
 
 import ipywidgets
 import matplotlib.pyplot as plt
@@ -12,30 +16,61 @@ import corrlib
 from corrlib import notebook as nb
 
 Array = np.ndarray
+Values: TypeAlias = Array | pd.Series  # one variable
 SHADE = "#eeeeee"
+MARKERS = ["o", "s", "^"]
 
 
-def slider(show: Callable, start: float, low: int, high: int, label: str, log: bool = False) -> Any:
-    """A slider that calls `show` when it moves. Drawing at once can hang a run in papermill."""
+def slider(
+    show: Callable, start: float, low: int, high: int, label: str, log: bool = False
+) -> ipywidgets.VBox:
+    """A slider that redraws a figure when it moves.
+
+    It draws nothing until then, because drawing at once can hang a run in papermill.
+
+    Parameters
+    ----------
+    show : callable
+        Draws the figure, given the slider's value rounded to a whole number.
+    start, low, high : number
+        The slider's first value, and its two ends.
+    label : str
+        The word beside the slider.
+    log : bool, default False
+        Whether the slider's scale is logarithmic.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The slider, above the space for its figure.
+    """
     options = {"description": label, "continuous_update": False, "readout_format": ",.0f"}
     if log:
         handle = ipywidgets.FloatLogSlider(start, min=np.log10(low), max=np.log10(high), **options)
     else:
         handle = ipywidgets.IntSlider(start, min=low, max=high, **options)
     picture = ipywidgets.Output()
-    redraw = picture.capture(clear_output=True, wait=True)(show)
-    handle.observe(lambda change: redraw(round(change.new)), "value")
+
+    @picture.capture(clear_output=True, wait=True)
+    def redraw(change: dict) -> None:
+        show(round(change["new"]))
+
+    handle.observe(redraw, names="value")
     return ipywidgets.VBox([handle, picture])
 
 
-def _r(x: Any, y: Any) -> str:
+def _r_label(x: Values, y: Values) -> str:
+    """Pearson's r, for the title of a panel."""
     return f"r = {corrlib.coefficient(x, y, 'pearson'):z.2f}"
 
 
 # Lesson 1
 
+NEWCOMER_BRAIN_G = 70
+
 
 def two_scales(mammals: pd.DataFrame, dinosaurs: pd.DataFrame) -> None:
+    """Show the animals' body and brain weights, on ordinary axes and on logarithmic ones."""
     fig, axes = plt.subplots(1, 2, figsize=(8, 3.6))
     for ax, scale in zip(axes, ["linear", "log"], strict=True):
         ax.plot(mammals.body_kg, mammals.brain_g, "o", label="Mammals")
@@ -51,17 +86,23 @@ def two_scales(mammals: pd.DataFrame, dinosaurs: pd.DataFrame) -> None:
 
 
 def outlier(mammals: pd.DataFrame, kg: float) -> None:
+    """Show what one newcomer with a small brain and a body of `kg` does to three coefficients."""
+
     def with_newcomer(weight: float, method: str) -> float:
-        return corrlib.coefficient([*mammals.body_kg, weight], [*mammals.brain_g, 70], method)
+        body = [*mammals.body_kg, weight]
+        brain = [*mammals.brain_g, NEWCOMER_BRAIN_G]
+        return corrlib.coefficient(body, brain, method)
 
     fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6))
     left.plot(mammals.body_kg, mammals.brain_g, "o")
-    left.plot(kg, 70, "^", markersize=10)
+    left.plot(kg, NEWCOMER_BRAIN_G, "^", markersize=10)
     left.set(xlabel="Body (kg)", ylabel="Brain (g)")
+
     weights = np.geomspace(10, 100_000, 60)
     for method, style in {"pearson": "-", "spearman": "--", "kendall": ":"}.items():
         label = f"{method.title()} {with_newcomer(kg, method):z.2f}"
-        right.plot(weights, [with_newcomer(w, method) for w in weights], style, label=label)
+        coefficients = [with_newcomer(weight, method) for weight in weights]
+        right.plot(weights, coefficients, style, label=label)
     right.axvline(kg, color="grey", linewidth=1)
     right.set(xscale="log", xlabel="The newcomer's body (kg)", ylabel="Coefficient")
     right.legend(loc="lower left")
@@ -74,10 +115,11 @@ def outlier(mammals: pd.DataFrame, kg: float) -> None:
 
 
 def shapes(x: Array, curves: Mapping[str, Array]) -> None:
+    """Show three named curves against x, each with its r and its rho."""
     fig, axes = plt.subplots(1, 3, figsize=(8, 3))
     for ax, (name, y) in zip(axes, curves.items(), strict=True):
         ax.plot(x, y, ".")
-        ax.set_title(f"{name}\n{_r(x, y)}, rho = {corrlib.coefficient(x, y):z.2f}")
+        ax.set_title(f"{name}\n{_r_label(x, y)}, rho = {corrlib.coefficient(x, y):z.2f}")
         ax.set(xticks=[], yticks=[], xlabel="x", ylabel="y")
     nb.figure(
         fig,
@@ -91,6 +133,7 @@ def shapes(x: Array, curves: Mapping[str, Array]) -> None:
 
 
 def guides(income: pd.Series, measures: pd.DataFrame, m: int) -> None:
+    """Show the states' ranks by each measure against those by income, shading the m poorest."""
     fig, axes = plt.subplots(1, 2, figsize=(8, 3.9), sharey=True)
     for ax, (name, guide) in zip(axes, measures.items(), strict=True):
         ax.axvspan(0, m + 0.5, color=SHADE)
@@ -108,6 +151,7 @@ def guides(income: pd.Series, measures: pd.DataFrame, m: int) -> None:
 
 
 def savage_scores(scores: Sequence[float]) -> None:
+    """Show the Savage score of each rank, beside scores that fall in even steps."""
     fig, ax = plt.subplots(figsize=(7, 3.2))
     ax.plot(range(1, len(scores) + 1), scores, "o", markersize=4, label="Savage scores")
     ax.plot([1, len(scores)], [scores[0], scores[-1]], "--", label="Even steps, as in rho")
@@ -121,14 +165,26 @@ def savage_scores(scores: Sequence[float]) -> None:
 
 
 def muddle(reversed_from: Callable, start: int) -> None:
-    truth, starts = np.arange(1, 21), range(1, 17)
+    """Show what it costs four coefficients to reverse five ranks out of twenty.
+
+    Parameters
+    ----------
+    reversed_from : callable
+        Gives the ranking in which five ranks are reversed, from the rank that it is given.
+    start : int
+        The first rank of the muddle that is drawn.
+    """
+    truth = np.arange(1, 21)
+    starts = range(1, 17)
     fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6), width_ratios=[2, 3])
     left.plot(truth, reversed_from(start), "o")
     left.set(xlabel="True rank", ylabel="The judge's rank", yticks=[1, 5, 10, 15, 20])
+
+    rankings = [reversed_from(first) for first in starts]
     styles = {"spearman": "-", "top_down": "--", "blest": "-.", "weighted_kendall": ":"}
     for method, style in styles.items():
         m = 10 if method == "weighted_kendall" else None
-        loss = [1 - corrlib.coefficient(truth, reversed_from(k), method, m=m) for k in starts]
+        loss = [1 - corrlib.coefficient(truth, ranking, method, m=m) for ranking in rankings]
         right.plot(starts, loss, style, label=f"{method} {loss[start - 1]:z.3f}")
     right.axvline(start, color="grey", linewidth=1)
     right.set(xlabel="First rank of the muddle", ylabel="1 − coefficient", xticks=[1, 5, 10, 15])
@@ -145,12 +201,17 @@ def muddle(reversed_from: Callable, start: int) -> None:
 
 
 def resamples(x: Array, y: Array, draws: Sequence[Array]) -> None:
-    fig, axes = plt.subplots(1, len(draws) + 1, figsize=(8, 2.8), sharex=True, sharey=True)
-    for number, (ax, rows) in enumerate(zip(axes, [np.arange(len(x)), *draws], strict=True)):
+    """Show the sample and some resamples of it. Each of the `draws` holds row numbers."""
+    panels = {"The sample": np.arange(len(x))}
+    for number, rows in enumerate(draws, start=1):
+        panels[f"Resample {number}"] = rows
+
+    fig, axes = plt.subplots(1, len(panels), figsize=(8, 2.8), sharex=True, sharey=True)
+    for ax, (name, rows) in zip(axes, panels.items(), strict=True):
+        times_drawn = np.bincount(rows, minlength=len(x))
         ax.plot(x, y, "x", color="grey", markersize=4)
-        ax.scatter(x, y, s=45 * np.bincount(rows, minlength=len(x)), zorder=3)
-        name = f"Resample {number}" if number else "The sample"
-        ax.set(title=f"{name}\n{_r(x[rows], y[rows])}", xlabel="Lightness")
+        ax.scatter(x, y, s=45 * times_drawn, zorder=3)
+        ax.set(title=f"{name}\n{_r_label(x[rows], y[rows])}", xlabel="Lightness")
         ax.margins(0.12)
     axes[0].set_ylabel("Panel score")
     nb.figure(
@@ -161,6 +222,7 @@ def resamples(x: Array, y: Array, draws: Sequence[Array]) -> None:
 
 
 def replicates(values: Sequence[float], observed: float) -> None:
+    """Show a histogram of the bootstrap's values of r, with the sample's own r marked."""
     fig, ax = plt.subplots(figsize=(7, 3.2))
     ax.hist(np.clip(values, -1, 1), bins=60, range=(-1, 1))
     ax.axvline(observed, color="black", linestyle="--", label="The sample's r")
@@ -174,15 +236,30 @@ def replicates(values: Sequence[float], observed: float) -> None:
 
 
 def funnel(students: Sequence[Array], ideal: float, count: int) -> None:
-    so_far = pd.DataFrame(np.transpose(students)).rename(lambda row: row + 1).expanding().std()
+    """Show how several students' standard errors settle as they draw more resamples.
+
+    Parameters
+    ----------
+    students : sequence of ndarray
+        Each student's replicates, in the order in which they were drawn.
+    ideal : float
+        The ideal bootstrap's standard error.
+    count : int
+        The number of resamples to mark.
+    """
+    drawn = pd.DataFrame(np.transpose(students), index=np.arange(1, len(students[0]) + 1))
+    errors = drawn.expanding().std()  # a row for each B, and a column for each student
+    at_count = errors.loc[count]
+
     fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6), width_ratios=[2, 3])
     left.hist(students[0][:count].clip(-1, 1), bins=40, range=(-1, 1))
     left.set(title="One student's replicates", xlabel="r in a resample", ylabel="Resamples")
-    steps = np.unique(np.geomspace(10, len(so_far), 150).round().astype(int))
-    right.plot(so_far.loc[steps], color="C0", alpha=0.4, linewidth=1)
+
+    steps = np.unique(np.geomspace(10, len(errors), 150).round().astype(int))
+    right.plot(errors.loc[steps], color="C0", alpha=0.4, linewidth=1)
     right.axhline(ideal, color="black", linestyle="--", label="Ideal")
-    right.plot([count] * len(students), so_far.loc[count], "o", color="C1", markersize=4)
-    right.set_title(f"From {so_far.loc[count].min():.3f} to {so_far.loc[count].max():.3f}")
+    right.plot([count] * len(students), at_count, "o", color="C1", markersize=4)
+    right.set_title(f"From {at_count.min():.3f} to {at_count.max():.3f}")
     right.set(xscale="log", xlabel="B, the number of resamples", ylabel="Standard error")
     right.legend(loc="upper right")
     nb.figure(
@@ -196,10 +273,12 @@ def funnel(students: Sequence[Array], ideal: float, count: int) -> None:
 
 
 def pairings(x: Array, *ys: Array) -> None:
+    """Show x against three versions of y: the real one, and two shuffles of it."""
+    names = ["The real marks", "Shuffled", "Shuffled again"]
     fig, axes = plt.subplots(1, 3, figsize=(8, 3), sharey=True)
-    for ax, name, y in zip(axes, ["The real marks", "Shuffled", "Shuffled again"], ys, strict=True):
+    for ax, name, y in zip(axes, names, ys, strict=True):
         ax.plot(x, y, "o")
-        ax.set(title=f"{name}\n{_r(x, y)}", xlabel="Statistics")
+        ax.set(title=f"{name}\n{_r_label(x, y)}", xlabel="Statistics")
     axes[0].set_ylabel("Computer science")
     nb.figure(
         fig,
@@ -209,6 +288,7 @@ def pairings(x: Array, *ys: Array) -> None:
 
 
 def null_distributions(worlds: Mapping[str, Array], observed: float) -> None:
+    """Show the values of r under each of three named nulls, with the real r marked."""
     fig, ax = plt.subplots(figsize=(7.5, 3.4))
     for (name, values), style in zip(worlds.items(), ["-", "--", ":"], strict=True):
         label = name.replace("_", " ")
@@ -225,11 +305,16 @@ def null_distributions(worlds: Mapping[str, Array], observed: float) -> None:
 
 
 def false_alarms(rates: pd.DataFrame, n_studies: int) -> None:
-    reach = 1.96 * np.sqrt(0.05 * 0.95 / n_studies)
+    """Show three tests' shares of false alarms, against the band that chance allows a sound test.
+
+    `rates` has a row for each of three populations, and a column for each test.
+    """
+    alpha = 0.05
+    half_width = 1.96 * np.sqrt(alpha * (1 - alpha) / n_studies)
     fig, ax = plt.subplots(figsize=(7.5, 3.4))
-    ax.axvspan(0.05 - reach, 0.05 + reach, color=SHADE)
-    ax.axvline(0.05, color="grey", linewidth=1)
-    for name, marker, offset in zip(rates, "os^", [-0.17, 0, 0.17], strict=True):
+    ax.axvspan(alpha - half_width, alpha + half_width, color=SHADE)
+    ax.axvline(alpha, color="grey", linewidth=1)
+    for name, marker, offset in zip(rates, MARKERS, [-0.17, 0, 0.17], strict=True):
         ax.plot(rates[name], np.arange(3) + offset, marker, label=name.replace("_", " "))
     ax.set(yticks=range(3), yticklabels=rates.index, ylim=(2.5, -0.5))
     ax.set(xlabel="Share of false alarms", xlim=(0, max(0.1, rates.max(axis=None) + 0.01)))
@@ -243,6 +328,15 @@ def false_alarms(rates: pd.DataFrame, n_studies: int) -> None:
 
 
 def bow_tie(cases: tuple[Array, Array], fresh: Sequence[float], shuffled: Array) -> None:
+    """Show a sample shaped like a bow tie, and how much its r varies in two ways of drawing it.
+
+    Parameters
+    ----------
+    cases : tuple of ndarray
+        The x and the y of the scatter plot.
+    fresh, shuffled : sequence of float
+        The values of r in new samples, and in shuffles of one sample.
+    """
     fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.4), width_ratios=[2, 3])
     left.plot(*cases, ".", markersize=4)
     left.set(title="Uncorrelated, not independent", xlabel="x", ylabel="y")
@@ -262,8 +356,10 @@ def bow_tie(cases: tuple[Array, Array], fresh: Sequence[float], shuffled: Array)
 
 
 def surveys(intervals: Sequence[tuple[float, float]], truth: float, n: int) -> None:
+    """Show the intervals of many surveys of n people, and which of them hold the truth."""
     low, high = np.transpose(intervals)
-    held, number = (low <= truth) & (truth <= high), np.arange(1, len(low) + 1)
+    held = (low <= truth) & (truth <= high)
+    number = np.arange(1, len(intervals) + 1)
     fig, ax = plt.subplots(figsize=(8, 3.6))
     ax.vlines(number[held], low[held], high[held], linewidth=1, label="Holds the truth")
     ax.vlines(number[~held], low[~held], high[~held], "C1", linewidth=3, label="Misses")
@@ -279,16 +375,17 @@ def surveys(intervals: Sequence[tuple[float, float]], truth: float, n: int) -> N
 
 
 def populations(mood: Array, change: Array) -> None:
+    """Show the lesson's two tables of counts, with a circle for each pair of answers."""
     panels = [
         ("Mood", mood, "Felt depressed", "Interference"),
         ("Change", change, "Doing things to change", "Trying not to slip back"),
     ]
     fig, axes = plt.subplots(1, 2, figsize=(8, 3.6))
-    for ax, (name, counts, across, up) in zip(axes, panels, strict=True):
-        i, j = np.indices(counts.shape) + 1
-        ax.scatter(i, j, s=2600 * counts / counts.sum())
-        ax.set(xlabel=across, ylabel=up, xticks=i[:, 0], yticks=j[0])
-        ax.set(xlim=(0.3, len(i) + 0.8), ylim=(0.3, 5.8))
+    for ax, (name, counts, x_label, y_label) in zip(axes, panels, strict=True):
+        x, y = np.indices(counts.shape) + 1
+        ax.scatter(x, y, s=2600 * counts / counts.sum())
+        ax.set(xlabel=x_label, ylabel=y_label, xticks=np.unique(x), yticks=np.unique(y))
+        ax.set(xlim=(0.3, len(counts) + 0.8), ylim=(0.3, 5.8))
         ax.set_title(f"{name}: rho = {corrlib.coefficient(table=counts):.2f}")
     nb.figure(
         fig,
@@ -299,11 +396,21 @@ def populations(mood: Array, change: Array) -> None:
 
 
 def coverage(study: pd.DataFrame, reach: float) -> None:
+    """Show the coverage of four intervals against the size of the survey, in two populations.
+
+    Parameters
+    ----------
+    study : DataFrame
+        From `corrlib.coverage_study`, with a column that names each row's `population`.
+    reach : float
+        How far the control limits lie from 0.95.
+    """
+    styles = ["o-", "s--", "^-.", "D:"]
     fig, axes = plt.subplots(1, 2, figsize=(8, 3.8), sharey=True)
     for ax, (name, rows) in zip(axes, study.groupby("population", sort=False), strict=True):
         ax.axhspan(0.95 - reach, 0.95 + reach, color=SHADE)
-        lines = zip(rows.groupby("interval", sort=False), ["o-", "s--", "^-.", "D:"], strict=True)
-        for (interval, part), style in lines:
+        by_interval = rows.groupby("interval", sort=False)
+        for (interval, part), style in zip(by_interval, styles, strict=True):
             ax.plot(part.n.astype(str), part.coverage, style, label=interval)
         ax.set(title=name, xlabel="People in the survey")
     axes[0].set_ylabel("Coverage")
@@ -321,6 +428,7 @@ def coverage(study: pd.DataFrame, reach: float) -> None:
 
 
 def reruns(errors: Sequence[float], printed: float, ideal: float) -> None:
+    """Show a histogram of our reruns' standard errors, with the printed and ideal ones marked."""
     fig, ax = plt.subplots(figsize=(7, 3.3))
     ax.hist(errors, bins=20, alpha=0.6, label="Our reruns")
     ax.axvline(printed, color="C1", linewidth=2.5, label="Printed")
@@ -337,20 +445,24 @@ def reruns(errors: Sequence[float], printed: float, ideal: float) -> None:
 # Lesson 7
 
 
-def _line(ax: Any, x: Any, y: Any, colour: str) -> None:
+def _plot_best_line(ax: plt.Axes, x: Values, y: Values, colour: str) -> None:
+    """Draw the least-squares line over the range of x."""
+    slope, intercept = np.polyfit(x, y, 1)
     ends = np.array([x.min(), x.max()])
-    ax.plot(ends, np.polyval(np.polyfit(x, y, 1), ends), color=colour, linewidth=2)
+    ax.plot(ends, slope * ends + intercept, color=colour, linewidth=2)
 
 
 def bills(penguins: pd.DataFrame) -> None:
+    """Show the length and depth of the penguins' bills, all together and by species."""
     fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.8), sharex=True, sharey=True)
     left.plot(penguins.bill_length_mm, penguins.bill_depth_mm, ".", color="grey")
-    _line(left, penguins.bill_length_mm, penguins.bill_depth_mm, "black")
+    _plot_best_line(left, penguins.bill_length_mm, penguins.bill_depth_mm, "black")
     left.set(title="All together", xlabel="Bill length (mm)", ylabel="Bill depth (mm)")
-    for (name, birds), marker in zip(penguins.groupby("species"), "os^", strict=True):
+
+    for (name, birds), marker in zip(penguins.groupby("species"), MARKERS, strict=True):
         x, y = birds.bill_length_mm, birds.bill_depth_mm
         (dots,) = right.plot(x, y, marker, markersize=3.5, alpha=0.6, label=name)
-        _line(right, x, y, dots.get_color())
+        _plot_best_line(right, x, y, dots.get_color())
     right.set(title="By species", xlabel="Bill length (mm)")
     fig.legend(loc="outside upper right", ncols=3, markerscale=2)
     nb.figure(
@@ -361,16 +473,17 @@ def bills(penguins: pd.DataFrame) -> None:
     )
 
 
-def before_and_after(raw: tuple[Any, Any], left_over: tuple[Any, Any]) -> None:
+def before_and_after(raw: tuple[Values, Values], left_over: tuple[Values, Values]) -> None:
+    """Show an x and a y as they were measured, and then their residuals from a covariate."""
     panels = [
         (raw, "As measured", "English learners (%)", "Test score"),
         (left_over, "With meals held fixed", "Residual of English learners", "Residual of score"),
     ]
     fig, axes = plt.subplots(1, 2, figsize=(8, 3.6))
-    for ax, ((x, y), title, across, up) in zip(axes, panels, strict=True):
+    for ax, ((x, y), title, x_label, y_label) in zip(axes, panels, strict=True):
         ax.plot(x, y, ".", markersize=2, alpha=0.3)
-        _line(ax, x, y, "black")
-        ax.set(title=f"{title}: {_r(x, y)}", xlabel=across, ylabel=up)
+        _plot_best_line(ax, x, y, "black")
+        ax.set(title=f"{title}: {_r_label(x, y)}", xlabel=x_label, ylabel=y_label)
     nb.figure(
         fig,
         "Figure 2. California's schools, before and after we allow for poverty.",
@@ -379,17 +492,18 @@ def before_and_after(raw: tuple[Any, Any], left_over: tuple[Any, Any]) -> None:
     )
 
 
-def two_estimates(plain: Sequence[float], weighted: Sequence[float], truth: float) -> None:
+def two_estimates(unweighted: Sequence[float], weighted: Sequence[float], truth: float) -> None:
+    """Show histograms of the unweighted and the weighted r of many samples, and the true value."""
     fig, ax = plt.subplots(figsize=(7.5, 3.4))
-    bins = np.histogram_bin_edges([*plain, *weighted], 30).tolist()
-    ax.hist(plain, bins, alpha=0.5, label="Unweighted")
+    bins = np.histogram_bin_edges([*unweighted, *weighted], 30).tolist()
+    ax.hist(unweighted, bins, alpha=0.5, label="Unweighted")
     ax.hist(weighted, bins, histtype="step", linewidth=2, label="Weighted")
     ax.axvline(truth, color="black", linestyle="--", label="All schools")
     ax.set(xlabel="r between subsidised meals and test score", ylabel="Samples")
     fig.legend(loc="outside upper center", ncols=3)
     nb.figure(
         fig,
-        f"Figure 3. Two estimates from each of {len(plain):,} stratified samples.",
+        f"Figure 3. Two estimates from each of {len(unweighted):,} stratified samples.",
         "Two overlapping histograms. The weighted estimates centre on the true value, and the "
         "unweighted ones centre on a weaker correlation.",
     )

@@ -1,4 +1,8 @@
-"""Ruscio (2008): the four intervals, the tallies of Table 1, and their spread between studies."""
+"""Ruscio (2008): the four intervals, the tallies of Table 1, and their spread between studies.
+
+A sample or a population is a table of counts or shares, with a row for each category of X and a
+column for each category of Y.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,12 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 import corrlib
 
 from ordinal_design import Cell, Design
-from paper_tools import generator, require, side_by_side, steady
+from paper_tools import as_random_state, parallel_map, require, rng_for
 
 NAMES = {
     "bca": "BCa",
@@ -19,155 +24,263 @@ NAMES = {
     "caruso_cliff": "Caruso-Cliff",
     "bonett_wright": "Bonett-Wright",
 }
-ANALYTIC = list(NAMES)[1:]
+ANALYTIC = ["fieller", "caruso_cliff", "bonett_wright"]  # the intervals that come from a formula
+
+# The columns of Table 1. CL is a coverage within the control limits. One, two or three signs are a
+# coverage below or above the limits at the first, second or third of the ALPHAS.
 CATEGORIES = ["---", "--", "-", "CL", "+", "++", "+++"]
 ALPHAS = (0.05, 0.01, 0.001)
 WITHIN = CATEGORIES.index("CL")
-PAPER_SAMPLES, PAPER_POPULATION = 1000, 100_000
-STUDIES = 10_000  # imagined studies behind the distribution of a tally
+
+PAPER_LEVEL = 0.95
+PAPER_SAMPLES = 1000  # in each cell
+PAPER_RESAMPLES = 2000  # of each sample
+PAPER_POPULATION = 100_000
+FIGURE_1_N = 50
+FIGURE_1_R = 0.72
+R_ROUNDING = 0.005  # That r is printed to two decimals.
+
+IMAGINED_STUDIES = 10_000  # behind the distribution of a tally
+MAX_REPEATS = 10_000  # of the whole study
+TOLERANCE = 1e-12  # Two correlations this close differ only by rounding.
+MIN_VARIANCE_PRODUCT = 1e-20  # Any less is rounding error, in a variable that is constant.
 
 
-def rho(tables: np.ndarray) -> Any:
+# The coefficient and its intervals
+
+
+def rho(tables: np.ndarray) -> np.ndarray:
     """Spearman's correlation of each table on the last two axes; NaN if a variable is constant."""
     shares = tables / tables.sum(axis=(-2, -1), keepdims=True)
-    rows, columns = shares.sum(axis=-1), shares.sum(axis=-2)
-    u, v = (np.cumsum(p, axis=-1) - p / 2 - 0.5 for p in (rows, columns))
-    spread = (rows * u**2).sum(axis=-1) * (columns * v**2).sum(axis=-1)
-    product = np.einsum("...i,...ij,...j", u, shares, v)
-    return np.clip(product / np.sqrt(np.where(spread > 1e-20, spread, np.nan)), -1, 1)
+    x_shares = shares.sum(axis=-1)
+    y_shares = shares.sum(axis=-2)
+    x_ranks = _centred_midranks(x_shares)
+    y_ranks = _centred_midranks(y_shares)
+
+    covariance = np.einsum("...i,...ij,...j", x_ranks, shares, y_ranks)
+    variance_product = (x_shares * x_ranks**2).sum(axis=-1) * (y_shares * y_ranks**2).sum(axis=-1)
+    variance_product = np.where(variance_product > MIN_VARIANCE_PRODUCT, variance_product, np.nan)
+    return np.clip(covariance / np.sqrt(variance_product), -1, 1)
+
+
+def _centred_midranks(shares: np.ndarray) -> np.ndarray:
+    """The mid-rank of each category of a margin, on a scale from -0.5 to 0.5."""
+    return np.cumsum(shares, axis=-1) - shares / 2 - 0.5
+
+
+def ceiling(rows: ArrayLike, columns: ArrayLike) -> float:
+    """The highest Spearman correlation that two margins allow: that of pairing them in order."""
+    x_cumulative = np.cumsum(np.append(0, rows)) / np.sum(rows)
+    y_cumulative = np.cumsum(np.append(0, columns)) / np.sum(columns)
+    joint_cumulative = np.minimum.outer(x_cumulative, y_cumulative)
+    table = np.diff(np.diff(joint_cumulative, axis=0), axis=1)
+    return float(rho(table))
 
 
 def analytic(name: str, r: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
     """The 95% limits by equations 5 to 7, for many r at once. At r = 1 they hold nothing."""
     with np.errstate(divide="ignore", invalid="ignore"):
         z = np.arctanh(r)
-        variance = {
+        variances = {
             "fieller": 1.06 / (n - 3),
             "caruso_cliff": 1 / (n - 2) + np.abs(z) / (6 * n + 4 * np.sqrt(n)),
             "bonett_wright": (1 + r * r / 2) / (n - 3),
-        }[name]
-        reach = stdtrit(n - 2, 0.975) * np.sqrt(variance)
-        return np.tanh(z - reach), np.tanh(z + reach)
+        }
+        half_width = stdtrit(n - 2, 0.975) * np.sqrt(variances[name])
+        return np.tanh(z - half_width), np.tanh(z + half_width)
 
 
-def control_limits(level: float, n_samples: int, alpha: float) -> tuple[float, float]:
-    """Where the coverage of a perfect method falls, but for a share `alpha` of studies."""
-    reach = float(ndtri(1 - alpha / 2) * np.sqrt(level * (1 - level) / n_samples))
-    return max(level - reach, 0.0), min(level + reach, 1.0)
-
-
-def classify(coverage: Any, level: float = 0.95, n_samples: int = PAPER_SAMPLES) -> np.ndarray:
-    """The position in `CATEGORIES` of each observed coverage."""
-    edges = np.sort([control_limits(level, n_samples, alpha) for alpha in ALPHAS], axis=None)
-    return np.searchsorted(edges, coverage)
-
-
-def by_factor(study: pd.DataFrame) -> pd.DataFrame:
-    """A `coverage_study` of `Cell`s, with their factors, deviation and category as columns."""
-    factors = pd.DataFrame([Cell(*cell) for cell in study.cell]).drop(columns="n")
-    level, n_samples = study.confidence_level.iloc[0], study.n_samples.iloc[0]
-    return study.join(factors).assign(
-        deviation=(study.coverage - level).abs(),
-        category=classify(study.coverage, level, n_samples),
+def bca_constants(table: np.ndarray, n_resamples: int, seed: int) -> tuple[float, float]:
+    """The median bias z0 and the acceleration a of a sample, by equations 12 and 13."""
+    interval = corrlib.confidence_interval(
+        table=table, interval="bca", n_resamples=n_resamples, rng=seed
     )
+    replicates = np.asarray(interval.bootstrap_distribution)
+    z0 = ndtri(np.mean(replicates < interval.estimate - TOLERANCE))
+
+    # The jackknife. Each case is a table with a 1 in its own place, and is left out in turn.
+    cases = np.repeat(np.eye(table.size), table.ravel(), axis=0).reshape(-1, *table.shape)
+    leave_one_out = rho(table - cases)
+    deviations = leave_one_out.mean() - leave_one_out
+    acceleration = np.sum(deviations**3) / (6 * np.sum(deviations**2) ** 1.5)
+    return float(z0), float(acceleration)
 
 
-def tallies(results: pd.DataFrame) -> pd.DataFrame:
-    """Table 1: how many cells of each method and population fall in each category."""
-    groups = results.groupby(["interval", "population"], sort=False).category
-    rows = {key: np.bincount(group, minlength=len(CATEGORIES)) for key, group in groups}
-    index = pd.MultiIndex.from_tuples(rows, names=["interval", "population"])
-    return pd.DataFrame(list(rows.values()), index, CATEGORIES).loc[list(NAMES)]
+# Samples
 
 
 def draw(population: np.ndarray, n: int, count: int, rng: np.random.Generator) -> np.ndarray:
-    """`count` samples of n, as tables."""
-    drawn = steady(rng).multinomial(n, population.ravel() / population.sum(), count)
-    return drawn.reshape(count, *population.shape)
+    """`count` samples of n cases from a population, as tables: [sample, row, column]."""
+    shares = population.ravel() / population.sum()
+    counts = as_random_state(rng).multinomial(n, shares, count)
+    return counts.reshape(count, *population.shape)
 
 
 def figure_1_table(population: np.ndarray, seed: int) -> np.ndarray:
     """The first sample of 50 whose Spearman correlation is .72 or a little above."""
-    rng = generator(seed, "figure 1")
+    rng = rng_for(seed, "figure 1")
     while True:
-        (table,) = draw(population, 50, 1, rng)
-        if 0.72 <= rho(table) < 0.725:
+        table = draw(population, FIGURE_1_N, 1, rng)[0]
+        if FIGURE_1_R <= rho(table) < FIGURE_1_R + R_ROUNDING:
             return table
 
 
-def bca_constants(table: np.ndarray, n_resamples: int, seed: int) -> tuple[float, float]:
-    """The median bias z0 and the acceleration a, by equations 12 and 13."""
-    found = corrlib.confidence_interval(
-        table=table, interval="bca", n_resamples=n_resamples, rng=seed
-    )
-    below = np.mean(np.asarray(found.bootstrap_distribution) < found.estimate - 1e-12)
-    people = np.repeat(np.eye(table.size), table.ravel(), axis=0).reshape(-1, *table.shape)
-    left_out = rho(table - people)
-    gaps = left_out.mean() - left_out
-    return float(ndtri(below)), float(np.sum(gaps**3) / (6 * np.sum(gaps**2) ** 1.5))
-
-
-def ceiling(rows: Any, columns: Any) -> float:
-    """The highest Spearman correlation that two margins allow: that of pairing them in order."""
-    across, up = (np.cumsum([0, *shares]) / np.sum(shares) for shares in (rows, columns))
-    return float(rho(np.diff(np.diff(np.minimum.outer(across, up), axis=0), axis=1)))
-
-
-def repeat_analytic(design: Design, n_studies: int, seed: int, finite: bool = False) -> np.ndarray:
-    """The category of each analytic 95% interval in many studies, as [cell, study, method].
-
-    With `finite`, each study first draws a population of 100,000, as the paper did.
-    """
-    require(2 <= n_studies <= 10_000, f"n_studies must be from 2 to 10,000, not {n_studies}.")
-
-    def studies(cell: Cell) -> np.ndarray:
-        (exact, n), rng = design[cell], generator(seed, "studies", finite, *cell)
-        covered = np.empty((n_studies, len(ANALYTIC)))
-        for study in range(n_studies):
-            population = draw(exact, PAPER_POPULATION, 1, rng)[0] if finite else exact
-            r, truth = np.full(PAPER_SAMPLES, np.nan), rho(population)
-            while (undefined := np.isnan(r)).any():
-                r[undefined] = rho(draw(population, n, undefined.sum(), rng))
-            found = [analytic(name, r, n) for name in ANALYTIC]
-            covered[study] = [np.mean((low <= truth) & (truth <= high)) for low, high in found]
-        return classify(covered)
-
-    return np.array(side_by_side(studies, design))
-
-
-def recombine(categories: np.ndarray, seed: int) -> np.ndarray:
-    """Many more studies, [study, cell, method]. Cells are independent, so theirs can be mixed."""
-    cells, n_studies, _ = categories.shape
-    picks = generator(seed, "mix").integers(n_studies, size=(STUDIES, cells))
-    return categories.astype(np.int8)[np.arange(cells), picks]
-
-
-def repeat_rounded(design: Design, exact: np.ndarray, seed: int) -> np.ndarray:
-    """The repeats in `exact`, redone where the paper lists its margins to two decimals."""
-    changed: Design = {}
-    for cell, (table, n) in design.items():
-        if cell.population == "symmetric":
-            rows, columns = (table.sum(axis).round(2) for axis in (1, 0))
-            nearest = corrlib.ordinal_population(rows, columns, float(cell.level), nearest=True)
-            changed[cell] = nearest, n
-    repeats = exact.copy()
-    if changed:
-        repeats[[cell in changed for cell in design]] = repeat_analytic(
-            changed, exact.shape[1], seed
-        )
-    return repeats
+# One study, and its Table 1
 
 
 def studier(options: dict[str, Any], scheduler: str, checkpoint: str) -> Callable:
-    """`coverage_study` with this run's options. Each study has its own part of the checkpoint."""
+    """A function that runs `corrlib.coverage_study` with this run's options.
+
+    Parameters
+    ----------
+    options : dict
+        Keyword arguments for every study.
+    scheduler : str
+        The address of a Dask scheduler, or "" for this computer's cores.
+    checkpoint : str
+        A folder in which to keep finished work, or "" for none.
+
+    Returns
+    -------
+    callable
+        `study(name, cells, **changes)` gives the `by_factor` table of a design. Each name has its
+        own part of the checkpoint, and the changes override the options.
+    """
     if scheduler:
-        from distributed import Client
+        from distributed import Client  # Dask is optional.
 
         options = options | {"client": Client(scheduler)}
 
-    def study(name: str, cells: Any, **changes: Any) -> pd.DataFrame:
+    def study(name: str, cells: Design, **changes: Any) -> pd.DataFrame:
         folder = Path(checkpoint, name) if checkpoint else None
-        settings: Any = {"intervals": list(NAMES), "checkpoint": folder} | options | changes
-        return by_factor(corrlib.coverage_study(cells, **settings))
+        arguments: dict[str, Any] = {"cells": cells, "intervals": list(NAMES), "checkpoint": folder}
+        arguments.update(options)
+        arguments.update(changes)
+        return by_factor(corrlib.coverage_study(**arguments))
 
     return study
+
+
+def by_factor(study: pd.DataFrame) -> pd.DataFrame:
+    """The result of a `corrlib.coverage_study` of `Cell`s, with more columns.
+
+    They are each cell's `population`, `size` and `level`, the `deviation` of its coverage from the
+    nominal one, and its `category`, which is a position in `CATEGORIES`.
+    """
+    factors = pd.DataFrame([Cell(*cell) for cell in study.cell]).drop(columns="n")
+    nominal = study.confidence_level.iloc[0]
+    n_samples = study.n_samples.iloc[0]
+    return study.join(factors).assign(
+        deviation=(study.coverage - nominal).abs(),
+        category=classify(study.coverage, nominal, n_samples),
+    )
+
+
+def control_limits(nominal: float, n_samples: int, alpha: float) -> tuple[float, float]:
+    """Where a method with the `nominal` coverage falls, but for a share `alpha` of studies."""
+    half_width = float(ndtri(1 - alpha / 2) * np.sqrt(nominal * (1 - nominal) / n_samples))
+    return max(nominal - half_width, 0.0), min(nominal + half_width, 1.0)
+
+
+def classify(
+    coverage: ArrayLike, nominal: float = PAPER_LEVEL, n_samples: int = PAPER_SAMPLES
+) -> np.ndarray:
+    """The position in `CATEGORIES` of each observed coverage."""
+    limits = [control_limits(nominal, n_samples, alpha) for alpha in ALPHAS]
+    edges = np.sort(np.ravel(limits))
+    return np.searchsorted(edges, np.asarray(coverage))
+
+
+def tallies(results: pd.DataFrame) -> pd.DataFrame:
+    """Table 1: how many cells of each method and population fall in each category."""
+    rows = {}
+    for key, cells in results.groupby(["interval", "population"], sort=False):
+        rows[key] = np.bincount(cells.category, minlength=len(CATEGORIES))
+    index = pd.MultiIndex.from_tuples(rows, names=["interval", "population"])
+    table = pd.DataFrame(list(rows.values()), index=index, columns=CATEGORIES)
+    return table.loc[list(NAMES)]
+
+
+# Many studies
+
+
+def repeat_analytic(design: Design, n_studies: int, seed: int, finite: bool = False) -> np.ndarray:
+    """The paper's study of the three analytic 95% intervals, run many times.
+
+    Parameters
+    ----------
+    design : dict
+        From `ordinal_design.simulated`.
+    n_studies : int
+        How many times to run the study.
+    seed : int
+        Seeds the samples.
+    finite : bool, default False
+        Whether each study first draws a population of 100,000, as the paper did.
+
+    Returns
+    -------
+    ndarray
+        The position in `CATEGORIES` of each coverage, as [cell, study, method].
+    """
+    require(
+        2 <= n_studies <= MAX_REPEATS,
+        f"n_studies must be from 2 to {MAX_REPEATS:,}, not {n_studies}.",
+    )
+
+    def repeat_cell(cell: Cell) -> np.ndarray:
+        exact, n = design[cell]
+        rng = rng_for(seed, "studies", finite, *cell)
+        coverages = []
+        for _ in range(n_studies):
+            population = draw(exact, PAPER_POPULATION, 1, rng)[0] if finite else exact
+            coverages.append(_analytic_coverages(population, n, rng))
+        return classify(coverages)
+
+    return np.array(parallel_map(repeat_cell, design))
+
+
+def _analytic_coverages(population: np.ndarray, n: int, rng: np.random.Generator) -> list[float]:
+    """The coverage of each analytic interval, in one study's samples from a population."""
+    r = rho(draw(population, n, PAPER_SAMPLES, rng))
+    while np.isnan(r).any():  # Replace the samples in which a variable is constant.
+        undefined = np.isnan(r)
+        r[undefined] = rho(draw(population, n, undefined.sum(), rng))
+
+    truth = rho(population)
+    coverages = []
+    for name in ANALYTIC:
+        low, high = analytic(name, r, n)
+        holds_truth = (low <= truth) & (truth <= high)
+        coverages.append(float(holds_truth.mean()))
+    return coverages
+
+
+def repeat_rounded(design: Design, exact: np.ndarray, seed: int) -> np.ndarray:
+    """The result `exact` of `repeat_analytic`, redone with the symmetric margins rounded.
+
+    Those are the margins that the paper lists to two decimals. The other cells stay as they are.
+    """
+    rounded = {}
+    for cell, (table, n) in design.items():
+        if cell.population == "symmetric":
+            rows = table.sum(axis=1).round(2)
+            columns = table.sum(axis=0).round(2)
+            population = corrlib.ordinal_population(rows, columns, float(cell.level), nearest=True)
+            rounded[cell] = (population, n)
+
+    repeats = exact.copy()
+    if rounded:
+        is_rounded = [cell in rounded for cell in design]
+        repeats[is_rounded] = repeat_analytic(rounded, n_studies=exact.shape[1], seed=seed)
+    return repeats
+
+
+def recombine(categories: np.ndarray, seed: int) -> np.ndarray:
+    """10,000 imagined studies, as [study, cell, method], from the result of `repeat_analytic`.
+
+    Cells are independent, so an imagined study can take each of its cells from a different repeat.
+    """
+    n_cells, n_repeats, _ = categories.shape
+    picks = rng_for(seed, "mix").integers(n_repeats, size=(IMAGINED_STUDIES, n_cells))
+    return categories.astype(np.int8)[np.arange(n_cells), picks]

@@ -14,10 +14,15 @@ from ordinal import (
     ALPHAS,
     ANALYTIC,
     CATEGORIES,
+    FIGURE_1_N,
+    FIGURE_1_R,
+    IMAGINED_STUDIES,
     NAMES,
+    PAPER_LEVEL,
     PAPER_POPULATION,
+    PAPER_RESAMPLES,
     PAPER_SAMPLES,
-    STUDIES,
+    R_ROUNDING,
     WITHIN,
     analytic,
     ceiling,
@@ -25,130 +30,228 @@ from ordinal import (
     control_limits,
 )
 from ordinal_design import MARGINS, Cell, Design, margin, simulated
-from paper_tools import OTHER_PARAMETERS, by_distance, generator, joint, steady
+from paper_tools import (
+    OTHER_PARAMETERS,
+    Expectation,
+    as_random_state,
+    distance_test,
+    joint_claim,
+    rng_for,
+)
 
-ENOUGH_STUDIES = 20  # behind the spread of a tally
-GAP = "formulas within limits, summed"
+MIN_STUDIES = 20  # behind the spread of a tally
+FORMULAS_SUM = "formulas within limits, summed"  # the item of the last joint test
+NOTE_5_TARGET = 0.9  # the correlation that the paper's generator did not reach
+NOTE_5_POPULATIONS = 1000  # behind the spread of the one that it did reach
 
 
 def is_papers(design: Design, options: dict[str, Any], n_studies: int) -> bool:
-    """Whether a run repeats the paper's own design, and often enough to judge it."""
-    papers = {"n_samples": PAPER_SAMPLES, "n_resamples": 2000, "confidence_level": 0.95}
-    same = set(design) == set(simulated()) and papers.items() <= options.items()
-    return same and n_studies >= ENOUGH_STUDIES
+    """Whether a run repeats the paper's own design and options, and often enough to judge it."""
+    return (
+        set(design) == set(simulated())
+        and options.get("n_samples") == PAPER_SAMPLES
+        and options.get("n_resamples") == PAPER_RESAMPLES
+        and options.get("confidence_level") == PAPER_LEVEL
+        and n_studies >= MIN_STUDIES
+    )
+
+
+# What the paper prints
 
 
 def printed_values() -> pd.DataFrame:
     """Every printed value. The methods are rivals wherever they share a place."""
     printed = nb.dataset("published/ordinal")
-    place = printed.population + " " + printed.category.replace("percent", "CL")
-    limits = printed["item"].str.extract(r"figure 1 (.+) (low|high)")
-    method, place = printed.interval.fillna(limits[0]), place.fillna("figure 1 " + limits[1])
-    return printed.assign(method=method, place=place)
+    # A percentage within the limits says the same as the tally under CL.
+    place_in_table_1 = printed.population + " " + printed.category.replace("percent", "CL")
+    figure_1 = printed["item"].str.extract(r"figure 1 (?P<method>.+) (?P<side>low|high)")
+    return printed.assign(
+        method=printed.interval.fillna(figure_1.method),
+        place=place_in_table_1.fillna("figure 1 " + figure_1.side),
+    )
 
 
 def printed_tallies(populations: Sequence[str] = MARGINS) -> dict[str, np.ndarray]:
     """Table 1 for each method, as [population, category]."""
-    table = printed_values().query("source == 'Table 1'")
-    table = table.pivot(index=["interval", "population"], columns="category", values="published")
+    printed = printed_values().query("source == 'Table 1'")
+    table = printed.pivot(index=["interval", "population"], columns="category", values="published")
     return {name: table.loc[name].loc[list(populations), CATEGORIES].to_numpy() for name in NAMES}
 
 
-def worked_values(seed: int) -> dict[str, audit.Expected]:
-    """What the paper computes outside its simulation, by the item's name in data/published."""
+def printed_within_limits() -> dict[str, int]:
+    """For each method, how many of the paper's 144 simulated cells lie within the limits."""
+    return {name: int(table[:, WITHIN].sum()) for name, table in printed_tallies().items()}
+
+
+# What we expect of the values outside the simulation, by their items in data/published
+
+
+def _worked_example() -> dict[str, audit.Expected]:
+    """Fisher's interval for r = .5 in a sample of 50."""
     z = np.arctanh(0.5)
-    low, high = np.tanh(z + ndtri([0.025, 0.975]) * 47**-0.5)
+    standard_error = (50 - 3) ** -0.5
+    low, high = np.tanh(z + ndtri([0.025, 0.975]) * standard_error)
     values = {
-        "example z": z, "example standard error": 47**-0.5, "example quantile": ndtri(0.975),
-        "example low": low, "example high": high,
-    }  # fmt: skip
+        "example z": z,
+        "example standard error": standard_error,
+        "example quantile": ndtri(0.975),
+        "example low": low,
+        "example high": high,
+    }
+    return {item: audit.Expected(float(value)) for item, value in values.items()}
+
+
+def _design_constants() -> dict[str, audit.Expected]:
+    """The control limits, and the shares of the symmetric margins."""
+    expected = {}
     for alpha in ALPHAS:
-        names = (f"control limit {side} alpha={alpha}" for side in ("low", "high"))
-        values |= dict(zip(names, control_limits(0.95, PAPER_SAMPLES, alpha), strict=True))
-    margins = [margin("symmetric", k) for k in (4, 5)]
-    for shares in margins:
-        values |= {f"symmetric margin {i} of {len(shares)}": p for i, p in enumerate(shares, 1)}
-    expected = {item: audit.Expected(float(value)) for item, value in values.items()}
-    # The r behind Figure 1 is printed to two decimals, and its rounding carries into the limits.
-    found = analytic("bonett_wright", np.array([0.72, 0.715]), 50)
-    for side, (at, below) in zip(("low", "high"), found, strict=True):
-        expected[f"figure 1 Bonett Wright {side}"] = audit.Expected(at, at - below)
-    rng = generator(seed, "note 5")
-    drawn = [steady(rng).multinomial(PAPER_POPULATION, p, 1000) for p in margins]
-    expected["note 5 rho"] = audit.simulated(list(map(ceiling, *drawn)), rivals=[0.9])
+        low, high = control_limits(PAPER_LEVEL, PAPER_SAMPLES, alpha)
+        expected[f"control limit low alpha={alpha}"] = audit.Expected(low)
+        expected[f"control limit high alpha={alpha}"] = audit.Expected(high)
+    for n_categories in (4, 5):
+        for number, share in enumerate(margin("symmetric", n_categories), start=1):
+            expected[f"symmetric margin {number} of {n_categories}"] = audit.Expected(float(share))
     return expected
 
 
-def imagined_tallies(
+def _figure_1_limits() -> dict[str, audit.Expected]:
+    """Bonett and Wright's limits. The rounding of the printed r carries into them."""
+    r = np.array([FIGURE_1_R, FIGURE_1_R - R_ROUNDING])
+    low, high = analytic("bonett_wright", r, FIGURE_1_N)
+    return {
+        "figure 1 Bonett Wright low": audit.Expected(low[0], spread=low[0] - low[1]),
+        "figure 1 Bonett Wright high": audit.Expected(high[0], spread=high[0] - high[1]),
+    }
+
+
+def _note_5(seed: int) -> dict[str, audit.Expected]:
+    """The highest correlation that a finite symmetric 4x5 population allows."""
+    sampler = as_random_state(rng_for(seed, "note 5"))
+    x_margins = sampler.multinomial(PAPER_POPULATION, margin("symmetric", 4), NOTE_5_POPULATIONS)
+    y_margins = sampler.multinomial(PAPER_POPULATION, margin("symmetric", 5), NOTE_5_POPULATIONS)
+    ceilings = [ceiling(x, y) for x, y in zip(x_margins, y_margins, strict=True)]
+    return {"note 5 rho": audit.simulated(ceilings, rivals=[NOTE_5_TARGET])}
+
+
+# What we expect of Table 1
+
+
+def _imagined_tallies(
     results: pd.DataFrame, cells: Sequence[Cell], studies: np.ndarray, seed: int
 ) -> dict[str, np.ndarray]:
-    """Table 1 in many studies, as [study, population, category] for each method.
+    """Table 1 in many studies, as [study, population, category] for each method."""
+    tallies = {"bca": _imagined_bca_tallies(results[results.interval == "bca"], seed)}
+    populations = np.array([cell.population for cell in cells])
+    for position, name in enumerate(ANALYTIC):
+        tallies[name] = _tally(studies[:, :, position], populations)
+    return tallies
 
-    BCa is too slow to repeat. We take our one study, and add the gap between two imagined studies
-    with its coverages, since the paper's study and ours each have their own luck.
+
+def _imagined_bca_tallies(bca: pd.DataFrame, seed: int) -> np.ndarray:
+    """BCa's tallies in many studies, although it is too slow to repeat.
+
+    We take our one study, and add the gap between two imagined studies with its coverages, since
+    the paper's study and ours each have their own luck.
     """
+    populations = bca.population.to_numpy()
+    sampler = as_random_state(rng_for(seed, "bca"))
+    n_covered = sampler.binomial(PAPER_SAMPLES, bca.coverage, (2, IMAGINED_STUDIES, len(bca)))
+    first, second = _tally(classify(n_covered / PAPER_SAMPLES), populations)
+    return _tally(classify(bca.coverage), populations) + first - second
 
-    def tallied(categories: np.ndarray, populations: Any) -> np.ndarray:
-        each = categories[..., None] == np.arange(len(CATEGORIES))
-        return np.stack([each[..., populations == m, :].sum(axis=-2) for m in MARGINS], axis=-2)
 
-    kinds = np.array([cell.population for cell in cells])
-    found = {name: tallied(studies[..., i], kinds) for i, name in enumerate(ANALYTIC)}
-    bca = results[results.interval == "bca"]
-    rng = steady(generator(seed, "bca"))
-    covered = rng.binomial(PAPER_SAMPLES, bca.coverage, (2, STUDIES, len(bca)))
-    one, two = tallied(classify(covered / PAPER_SAMPLES), bca.population.to_numpy())
-    return {"bca": tallied(classify(bca.coverage), bca.population.to_numpy()) + one - two} | found
+def _tally(categories: np.ndarray, populations: np.ndarray) -> np.ndarray:
+    """Count categories that are given as [..., cell] into [..., population, category]."""
+    in_category = categories[..., None] == np.arange(len(CATEGORIES))
+    counts = [in_category[..., populations == shape, :].sum(axis=-2) for shape in MARGINS]
+    return np.stack(counts, axis=-2)
+
+
+def _expected_tally(row: Any, tallies: dict[str, np.ndarray]) -> audit.Expected:
+    counts = tallies[row.interval][:, MARGINS.index(row.population)]
+    if row.category == "percent":
+        return audit.simulated(100 * counts[:, WITHIN] / counts.sum(axis=1))
+    # A tally that would pass if it were printed as 0 shows little.
+    return audit.simulated(counts[:, CATEGORIES.index(row.category)], rivals=[0])
+
+
+def _needs_woods(row: Any, results: pd.DataFrame) -> audit.NotCheckable:
+    """Why a value that rests on Woods's populations cannot be checked."""
+    reason = "Woods's 32 populations are not public"
+    if row.source != "Figure 8":
+        return audit.NotCheckable(f"{reason}.")
+    biases = results.bias[results.interval == "bca"]
+    ours = biases.mean() if row.item == "mean bias" else biases.median()
+    return audit.NotCheckable(f"{reason}; ours is over this run's cells.", ours)
+
+
+# The verdicts
 
 
 def claims(
     results: pd.DataFrame, cells: Sequence[Cell], studies: np.ndarray | None, seed: int
 ) -> pd.DataFrame:
-    """`studies` is from `recombine` for these cells, or None if the design is not the paper's."""
-    worked = worked_values(seed)
-    tallies = {} if studies is None else imagined_tallies(results, cells, studies, seed)
+    """The verdict on every printed value.
 
-    def ours(row: Any) -> Any:
+    Parameters
+    ----------
+    results : DataFrame
+        Our own study, from `ordinal.by_factor`.
+    cells : sequence of Cell
+        The simulated cells, in the order that they have in `studies`.
+    studies : ndarray or None
+        From `ordinal.recombine`, or None if the design is not the paper's.
+    seed : int
+        Seeds the draws behind the tolerances of BCa and of Note 5.
+
+    Returns
+    -------
+    DataFrame
+        The claims, as `audit.judge` gives them.
+    """
+    worked = _worked_example() | _design_constants() | _figure_1_limits() | _note_5(seed)
+    tallies = None if studies is None else _imagined_tallies(results, cells, studies, seed)
+
+    def expected(row: Any) -> Expectation:
         if row.item in worked:
             return worked[row.item]
         if row.source == "Figure 1":
             return audit.NotCheckable("The sample behind Figure 1 is not given.")
         if row.population not in MARGINS:
-            reason = "Woods's 32 populations are not public"
-            if row.source != "Figure 8":
-                return audit.NotCheckable(reason + ".")
-            bias = results.bias[results.interval == "bca"].agg(row.item.split()[0])
-            return audit.NotCheckable(f"{reason}; ours is over this run's cells.", bias)
-        if not tallies:
+            return _needs_woods(row, results)
+        if tallies is None:
             return OTHER_PARAMETERS
-        runs = tallies[row.interval][:, MARGINS.index(row.population)]
-        if row.category == "percent":
-            return audit.simulated(100 * runs[:, WITHIN] / runs.sum(axis=1))
-        # A tally that would pass if it were printed as 0 shows little.
-        return audit.simulated(runs[:, CATEGORIES.index(row.category)], rivals=[0])
+        return _expected_tally(row, tallies)
 
-    return audit.judge(printed_values(), ours)
+    return audit.judge(printed_values(), expected)
 
 
 def joint_tests(
     results: pd.DataFrame, cells: Sequence[Cell], studies: np.ndarray | None, seed: int
 ) -> pd.DataFrame:
-    """One test of each method's 21 tallies, and one of the formulas' cells within the limits."""
-    printed = printed_tallies()
-    total = sum(printed[name][:, WITHIN].sum() for name in ANALYTIC)
+    """One test of each method's 21 tallies, and one of the formulas' cells within the limits.
+
+    The parameters are those of `claims`.
+    """
+    within_limits = printed_within_limits()
+    printed_sum = sum(within_limits[name] for name in ANALYTIC)
     if studies is None:
-        return joint(GAP, total, OTHER_PARAMETERS)
-    tallies = imagined_tallies(results, cells, studies, seed)
-    tests = [
-        by_distance(
+        return joint_claim(FORMULAS_SUM, printed_sum, OTHER_PARAMETERS)
+
+    printed = printed_tallies()
+    imagined = _imagined_tallies(results, cells, studies, seed)
+    tests = []
+    for name in NAMES:
+        test = distance_test(
             f"{name} tallies",
             printed[name].ravel(),
-            tallies[name].reshape(STUDIES, -1),
-            [printed[other].ravel() for other in NAMES if other != name],
-        ).assign(interval=name)
-        for name in NAMES
-    ]
-    sums = (studies == WITHIN).sum(axis=(1, 2))
-    as_good_as_bca = len(ANALYTIC) * printed["bca"][:, WITHIN].sum()
-    gap = joint(GAP, total, audit.simulated(sums, rivals=[as_good_as_bca]))
-    return pd.concat([*tests, gap], ignore_index=True)
+            runs=imagined[name].reshape(IMAGINED_STUDIES, -1),
+            rivals=[printed[other].ravel() for other in NAMES if other != name],
+        )
+        tests.append(test.assign(interval=name))
+
+    our_sums = (studies == WITHIN).sum(axis=(1, 2))
+    if_as_good_as_bca = len(ANALYTIC) * within_limits["bca"]
+    expected = audit.simulated(our_sums, rivals=[if_as_good_as_bca])
+    tests.append(joint_claim(FORMULAS_SUM, printed_sum, expected))
+    return pd.concat(tests, ignore_index=True)

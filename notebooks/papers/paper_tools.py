@@ -1,118 +1,202 @@
-"""What the three papers' modules share."""
+"""What the three papers' modules share: random streams, joint tests and a few phrases."""
 
 import os
 import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
 
 from corrlib import InputError, audit
 from corrlib import notebook as nb
 
+# What we say of a printed value, and of a conclusion, that a run cannot judge.
 OTHER_PARAMETERS = audit.NotCheckable("This run's parameters are not the paper's.")
-UNTESTED = "cannot be checked", "This run's parameters do not bear on it."
-ENOUGH_RUNS = 100  # for a joint test, which has to see the rarest 1% of them
+UNTESTED = ("cannot be checked", "This run's parameters do not bear on it.")
+
+MIN_RUNS = 100  # A joint test has to see the rarest 1% of the runs.
+MAX_THREADS = 8
+# A miss by this many tolerances is 3.9 normal standard errors, which chance passes once in 10,000.
+FAR_MISS = 1.5
+COUNT_ROUNDING = 0.5  # half the last digit of a whole number
+# A rank coefficient can fall exactly on the edge of a histogram's bin, where a rounding error would
+# choose its side. So the edges are moved by this much.
+BIN_EDGE_SHIFT = 1e-9
+
+Finding = tuple[str, str]  # the outcome of a conclusion, and the evidence for it
+Expectation = audit.Expected | audit.NotCheckable  # what a printed value is judged against
 
 
-def generator(seed: int, *purpose: object) -> np.random.Generator:
-    """Random numbers that depend on the seed and their purpose, and on nothing run before."""
-    return np.random.default_rng([seed, zlib.crc32(" ".join(map(str, purpose)).encode())])
+# Parameters
 
 
-def steady(rng: np.random.Generator) -> np.random.RandomState:
-    """The same stream, for binomial and multinomial draws that no version of NumPy changes."""
-    return np.random.RandomState(rng.bit_generator)
-
-
-def side_by_side(work: Callable, jobs: Iterable) -> list:
-    """`work` applied to each job, on a few cores."""
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
-    try:
-        return list(pool.map(work, jobs))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def require(condition: Any, message: str) -> None:
+def require(condition: bool, message: str) -> None:
+    """Refuse a parameter, with this message, unless the condition holds."""
     if not condition:
         raise InputError(message)
 
 
 def distinct(name: str, values: Iterable) -> list:
-    """A parameter's values, each once."""
-    found = list(dict.fromkeys(values))
-    require(found, f"{name} needs at least one value.")
-    return found
+    """The values of the parameter `name`, each once. There must be at least one."""
+    unique = list(dict.fromkeys(values))
+    require(len(unique) > 0, f"{name} needs at least one value.")
+    return unique
 
 
-def in_words(items: Iterable[object]) -> str:
-    *first, last = list(map(str, items)) or ["none"]
-    return f"{', '.join(first)} and {last}" if first else last
+# Simulation
+
+
+def rng_for(seed: int, *purpose: object) -> np.random.Generator:
+    """Random numbers that depend on the seed and their purpose, and on nothing run before."""
+    label = " ".join(str(part) for part in purpose)
+    return np.random.default_rng([seed, zlib.crc32(label.encode())])
+
+
+def as_random_state(rng: np.random.Generator) -> np.random.RandomState:
+    """The same stream, for binomial and multinomial draws that no version of NumPy changes."""
+    return np.random.RandomState(rng.bit_generator)
+
+
+def parallel_map(function: Callable, jobs: Iterable) -> list:
+    """The result of `function` for each job, in order, computed on a few cores."""
+    n_cores = os.cpu_count() or 1
+    pool = ThreadPoolExecutor(min(n_cores, MAX_THREADS))
+    try:
+        return list(pool.map(function, jobs))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def chance_range(n_trials: int, probability: float) -> tuple[float, float]:
+    """The range that holds the share of successes in 99% of binomial experiments."""
+    low, high = stats.binom.interval(audit.LEVEL, n_trials, probability)
+    return low / n_trials, high / n_trials
+
+
+# Several claims at once
 
 
 def beyond_chance(claims: pd.DataFrame) -> bool:
     """Whether a group of claims fails as a whole.
 
-    It does if a fixed value is missed, or a random one by over 1.5 tolerances. That is 3.9 normal
-    standard errors, which chance passes once in 10,000 values.
+    It does if a fixed value is missed, or a random one by more than `FAR_MISS` tolerances.
     """
     missed = claims[claims.verdict == audit.NOT_REPRODUCED]
-    far = (missed.published - missed.computed).abs() > 1.5 * missed.tolerance
-    return bool((far | ~missed.random).any())
+    is_far = (missed.published - missed.computed).abs() > FAR_MISS * missed.tolerance
+    return bool((is_far | ~missed.random).any())
+
+
+def joint_claim(item: str, printed: float, expected: Expectation) -> pd.DataFrame:
+    """A claim about one figure that sums up several printed values."""
+    # The figure is ours and was never rounded, so it is judged to many decimals and shown to one.
+    row = {"item": item, "source": audit.JOINT, "published": printed, "decimals": 9}
+    claim = audit.judge(pd.DataFrame([row]), {item: expected})
+    return claim.assign(decimals=1)
+
+
+def standardised_distance(values: ArrayLike, runs: np.ndarray, rounding: ArrayLike) -> np.ndarray:
+    """How far a list of values, or each row of a table, lies from the runs of a procedure.
+
+    It is the root mean square of the gaps, each in standard deviations of its own column. A
+    correct list has a distance near 1. No standard deviation counts as less than the `rounding`.
+    """
+    scale = np.maximum(runs.std(axis=0), rounding)
+    gaps = (np.asarray(values, float) - runs.mean(axis=0)) / scale
+    return np.sqrt(np.mean(gaps**2, axis=-1))
+
+
+def distance_test(
+    item: str,
+    printed: ArrayLike,
+    runs: ArrayLike,
+    rivals: Iterable[ArrayLike],
+    rounding: ArrayLike = COUNT_ROUNDING,
+    convention: str = "",
+) -> pd.DataFrame:
+    """A joint test: is the printed list as near to the runs as 99% of the runs themselves are?
+
+    Parameters
+    ----------
+    item : str
+        The name of the claim.
+    printed : array_like
+        The paper's values.
+    runs : array_like
+        The same values in our runs of the paper's procedure, with a row for each run.
+    rivals : iterable of array_like
+        The lists that other methods would have printed. A decisive test fails them all.
+    rounding : float or array_like, default 0.5
+        Half the last printed digit, of all the values or of each.
+    convention : str, optional
+        A sentence on any step of ours that the paper does not state.
+
+    Returns
+    -------
+    DataFrame
+        One claim, whose published value is the distance of the printed list.
+    """
+    runs = np.asarray(runs, float)
+    distance = float(standardised_distance(printed, runs, rounding))
+    if len(runs) < MIN_RUNS:
+        too_few = audit.NotCheckable(f"It needs {MIN_RUNS} runs or more.")
+        return joint_claim(item, distance, too_few)
+
+    of_runs = standardised_distance(runs, runs, rounding)
+    of_rivals = [float(standardised_distance(rival, runs, rounding)) for rival in rivals]
+    limit = np.quantile(of_runs, audit.LEVEL, method="higher")
+    expected = audit.Expected(0, limit, random=True, convention=convention, rivals=of_rivals)
+    return joint_claim(item, distance, expected)
+
+
+def show_distance_tests(tests: pd.DataFrame, caption: str) -> None:
+    """Show the results of `distance_test` as a table."""
+    headings = {
+        "item": "Test",
+        "published": "Distance",
+        "tolerance": "Most allowed",
+        "strength": "Strength",
+    }
+    tests = tests.reset_index(drop=True)
+    table = tests[list(headings)].rename(columns=headings)
+    nb.table(table, caption, digits=1, marks=tests.verdict.to_frame("Distance"))
+
+
+# Phrases
+
+
+def in_words(items: Iterable[object]) -> str:
+    """A list as it stands in a sentence: "a, b and c", or "none" if it is empty."""
+    words = [str(item) for item in items]
+    if not words:
+        return "none"
+    if len(words) == 1:
+        return words[0]
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def chance(claims: pd.DataFrame) -> str:
-    """A sentence on how many of these claims chance alone would fail."""
-    random, risk = claims[claims.random], 1 - audit.LEVEL
-    count, missed = len(random), int((random.verdict == audit.NOT_REPRODUCED).sum())
+    """A sentence on how many of these claims chance alone would fail. Empty if none is random."""
+    random = claims[claims.random]
+    if random.empty:
+        return ""
+    n_failed = (random.verdict == audit.NOT_REPRODUCED).sum()
+    failed = str(n_failed) if n_failed else "none"
+    risk = 1 - audit.LEVEL
     return (
-        f"We checked {count} random values, and {missed or 'none'} failed. A correct value fails "
-        f"such a check {risk:.0%} of the time, so chance alone would fail about {count * risk:.1f}."
-    ) * bool(count)
+        f"We checked {len(random)} random values, and {failed} failed. A correct value fails such "
+        f"a check {risk:.0%} of the time, so chance alone would fail about "
+        f"{len(random) * risk:.1f}."
+    )
 
 
 def outcome(parts: Iterable[bool]) -> str:
     """What becomes of a conclusion, given whether each of its parts holds."""
     parts = list(parts)
-    return "holds" if all(parts) else "holds in part" if any(parts) else "fails"
-
-
-def joint(item: str, printed: float, expected: Any) -> pd.DataFrame:
-    """A claim about one figure that sums up several printed values."""
-    row = {"item": item, "source": audit.JOINT, "published": printed, "decimals": 9}
-    return audit.judge(pd.DataFrame([row]), {item: expected}).assign(decimals=1)
-
-
-def distance(values: Any, runs: Any, rounding: Any = 0.5) -> Any:
-    """How far a list of values lies from runs of the procedure, which are one a row.
-
-    It is the root mean square of the gaps, each in standard deviations of its own column. A
-    correct list has a distance near 1. No standard deviation counts as less than the `rounding`.
-    """
-    runs = np.asarray(runs, float)
-    gaps = (np.asarray(values, float) - runs.mean(axis=0)) / np.maximum(runs.std(axis=0), rounding)
-    return np.sqrt(np.mean(gaps**2, axis=-1))
-
-
-def by_distance(
-    item: str, printed: Any, runs: Any, rivals: Iterable, rounding: Any = 0.5, convention: str = ""
-) -> pd.DataFrame:
-    """A joint test: is the printed list as near to the runs as 99% of the runs themselves are?"""
-    found = distance(printed, runs, rounding)
-    if len(runs) < ENOUGH_RUNS:
-        return joint(item, found, audit.NotCheckable(f"It needs {ENOUGH_RUNS} runs or more."))
-    limit = np.quantile(distance(runs, runs, rounding), audit.LEVEL, method="higher")
-    others = [distance(rival, runs, rounding) for rival in rivals]
-    return joint(item, found, audit.Expected(0, limit, True, convention, rivals=others))
-
-
-def show_joint(tests: pd.DataFrame, caption: str) -> None:
-    """Joint tests by distance, as a table."""
-    columns = {"item": "Test", "published": "Distance", "tolerance": "Most allowed"}
-    columns |= {"strength": "Strength"}
-    shown = tests.rename(columns=columns).reset_index(drop=True)
-    marks = shown.verdict.to_frame("Distance")
-    nb.table(shown[list(columns.values())], caption, digits=1, marks=marks)
+    if all(parts):
+        return "holds"
+    if any(parts):
+        return "holds in part"
+    return "fails"

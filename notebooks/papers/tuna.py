@@ -1,9 +1,12 @@
-"""Maturi & Elsayigh (2010): each coefficient as stated and as printed, and its bootstrap."""
+"""Maturi & Elsayigh (2010): each coefficient as stated and as printed, and its bootstrap.
 
-from collections.abc import Sequence
+The paper chooses the number of resamples by a three-step method. Its aim is that the standard
+error lies within `pdb` percent of the ideal bootstrap's, except with the probability `delta`.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +15,10 @@ from scipy import stats
 import corrlib
 from corrlib import notebook as nb
 
-from paper_tools import distinct, generator, require, side_by_side, steady
+from paper_tools import as_random_state, distinct, parallel_map, require, rng_for
 
 X, Y = nb.dataset("tuna")[["lightness", "panel_score"]].to_numpy().T
+N_LOTS = len(X)
 NAMES = {
     "pearson": "Pearson",
     "spearman": "Spearman",
@@ -27,129 +31,223 @@ NAMES = {
     "blest": "Blest",
     "symmetric_blest": "Symmetric Blest",
 }
-PAPER_M = 5
-STATED, CHANGED = "stated", "changed"
+ON_RANKS = ["spearman", "kendall", "footrule", "symmetric_footrule", "greatest_deviation"]
+TOP_WEIGHTED = ["top_down", "weighted_kendall", "blest", "symmetric_blest"]
+PAPER_M = 5  # how many of the lowest x the paper's weighted Kendall looks at
+
+# A coefficient can be read as the paper states it, or with the change that its numbers suggest.
+STATED = "stated"
+CHANGED = "changed"
 # Two changes are other ways to define a coefficient. The third, to weighted Kendall, is an error.
 CONVENTIONS = {
     "greatest_deviation": "Dividing by 5, which is n/2 rounded up, not down.",
     "top_down": "Averaging Savage scores within ties, then taking Pearson's r of the scores.",
 }
-SHRINKAGE = (len(X) // 2) / ((len(X) + 1) // 2)  # of greatest deviation, by the larger divisor
-BINS_A_UNIT = 49.7  # no simple fraction, as a rank coefficient is, then lies on a bin's edge
+STATED_DIVISOR = N_LOTS // 2  # of greatest deviation
+CHANGED_DIVISOR = (N_LOTS + 1) // 2
+SHRINKAGE = STATED_DIVISOR / CHANGED_DIVISOR
+
+MIN_PDB = 0.01
+MAX_PDB = 100
+MIN_RESAMPLES = 2  # A standard deviation needs two values.
+BINS_PER_UNIT = 49.7  # No simple fraction, as a rank coefficient is, then lies on a bin's edge.
+TIE_BREAK_STEP = 1e-6  # far less than the gap between any two panel scores
+MIN_RELATIVE_VARIANCE = 1e-12  # Any less is rounding error, in replicates that are all equal.
+PROMISES = {0.05: [20, 5], 0.01: [5]}  # for each delta, the values of pdb that `trials` tries
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to compute a coefficient: its observed value, and its ideal bootstrap."""
+    """One way to compute a coefficient: its observed value, and its ideal bootstrap.
+
+    Attributes
+    ----------
+    observed : float
+        The coefficient of the nine lots.
+    values, probabilities : ndarray
+        The distribution of the coefficient over every possible resample.
+    monte_carlo_error : float
+        The error in that distribution's standard deviation, where ties are broken at random.
+    """
 
     observed: float
     values: np.ndarray
-    chances: np.ndarray
+    probabilities: np.ndarray
     monte_carlo_error: float = 0.0
 
 
-Readings = dict[tuple[str, str], Reading]
+Readings = dict[tuple[str, str], Reading]  # by coefficient, and STATED or CHANGED
 
 
-def savage_pearson(x: np.ndarray, y: np.ndarray, axis: int = -1) -> Any:
-    """Pearson's r of Savage scores, where tied values share the mean of their scores."""
-    savage = np.cumsum(1 / np.arange(x.shape[axis], 0, -1))[::-1]
-    running = np.concatenate(([0], np.cumsum(savage)))
-
-    def scores(values: np.ndarray) -> np.ndarray:
-        first, last = (stats.rankdata(values, end, axis=axis).astype(int) for end in ("min", "max"))
-        return (running[last] - running[first - 1]) / (last - first + 1)
-
-    return stats.pearsonr(scores(x), scores(y), axis=axis).statistic
-
-
-def reading(method: Any, m: int | None, seed: int) -> Reading:
-    ideal = corrlib.ideal_standard_error(X, Y, method, m=m, rng=seed)
-    observed = corrlib.coefficient(X, Y, method, m=m)
-    return Reading(
-        observed, np.asarray(ideal.values), np.asarray(ideal.probabilities), ideal.monte_carlo_error
-    )
-
-
-def every_resample(size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each way to draw `size` lots with replacement, one a row, and its probability."""
-    lots = np.array(list(combinations_with_replacement(range(len(X)), size)))
-    copies = (lots[:, :, None] == np.arange(len(X))).sum(axis=1)
-    return lots, stats.multinomial.pmf(copies, size, np.full(len(X), 1 / len(X)))
-
-
-def first_rows(m: int) -> Reading:
-    """Tau-b of the first m rows as listed. In a resample, those are any m draws."""
-    lots, chances = every_resample(m)
-    across, up = (np.sign(v[lots][:, :, None] - v[lots][:, None]) for v in (X, Y))
-    agreement, untied_x, untied_y = (
-        pairs.sum(axis=(1, 2)) for pairs in (across * up, across**2, up**2)
-    )
-    defined = untied_x * untied_y > 0
-    tau = agreement[defined] / np.sqrt(untied_x * untied_y)[defined]
-    observed = corrlib.coefficient(X[:m], Y[:m], "kendall")
-    return Reading(observed, tau, chances[defined] / chances[defined].sum())
+# The readings of each coefficient
 
 
 def readings(coefficients: Sequence[str], m: int, seed: int) -> Readings:
-    """Each coefficient as the paper states it, and three also as it seems to have computed them."""
+    """Each coefficient as the paper states it, and three also as it seems to have computed them.
+
+    Parameters
+    ----------
+    coefficients : sequence of str
+        Keys of `NAMES`.
+    m : int
+        How many of the lowest x weighted Kendall looks at.
+    seed : int
+        Seeds the breaking of ties.
+
+    Returns
+    -------
+    dict
+        A `Reading` for each `(coefficient, STATED)`, and for up to three `(coefficient, CHANGED)`.
+    """
     found = {}
     for method in coefficients:
         require(
             method in NAMES, f"Unknown coefficient {method!r}. Choose from: {', '.join(NAMES)}."
         )
-        stated = reading(method, m if method == "weighted_kendall" else None, seed)
+        stated = _ideal_reading(method, _m_for(method, m), seed)
         found[method, STATED] = stated
         if method == "greatest_deviation":
             found[method, CHANGED] = replace(
                 stated, observed=stated.observed * SHRINKAGE, values=stated.values * SHRINKAGE
             )
         elif method == "top_down":
-            found[method, CHANGED] = reading(savage_pearson, None, seed)
-        elif method == "weighted_kendall" and m > 2:
-            found[method, CHANGED] = first_rows(m)
+            found[method, CHANGED] = _ideal_reading(savage_pearson, None, seed)
+        elif method == "weighted_kendall" and m > 2:  # The tau of two rows is only a sign.
+            found[method, CHANGED] = _tau_of_first_rows(m)
     return found
 
 
-def fresh_run(method: str, m: int, delta: float, pdb: float, seed: int) -> dict[str, float]:
-    """One run of the library's three-step method, under the paper's convention if it has one."""
-    options: dict[str, Any] = {"m": m} if method == "weighted_kendall" else {}
-    computed = savage_pearson if method == "top_down" else method
-    run = corrlib.standard_error(X, Y, computed, pdb=pdb, delta=delta, rng=seed, **options)
-    scale = SHRINKAGE if method == "greatest_deviation" else 1
-    return {"b0": run.b0, "b1": run.b1, "mean": run.mean * scale, "se": run.se * scale}
+def _m_for(method: str, m: int) -> int | None:
+    """Weighted Kendall is the only coefficient that takes an m."""
+    return m if method == "weighted_kendall" else None
 
 
-def moments(values: np.ndarray, chances: np.ndarray) -> dict[str, Any]:
-    mean = chances @ values
-    variance = chances @ (values - mean) ** 2
-    excess = chances @ (values - mean) ** 4 / variance**2 - 3
-    return {"se": np.sqrt(variance), "mean": mean, "kurtosis": excess}
+def _ideal_reading(method: str | Callable, m: int | None, seed: int) -> Reading:
+    ideal = corrlib.ideal_standard_error(X, Y, method, m=m, rng=seed)
+    return Reading(
+        observed=corrlib.coefficient(X, Y, method, m=m),
+        values=np.asarray(ideal.values),
+        probabilities=np.asarray(ideal.probabilities),
+        monte_carlo_error=ideal.monte_carlo_error,
+    )
+
+
+def savage_pearson(x: np.ndarray, y: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Pearson's r of Savage scores, where tied values share the mean of their scores."""
+    return stats.pearsonr(_savage_scores(x, axis), _savage_scores(y, axis), axis=axis).statistic
+
+
+def _savage_scores(values: np.ndarray, axis: int) -> np.ndarray:
+    """The score of rank i is 1/i + ... + 1/n. Tied values share the mean of their scores."""
+    n = values.shape[axis]
+    scores = np.cumsum(1 / np.arange(n, 0, -1))[::-1]
+    total_to_rank = np.concatenate(([0], np.cumsum(scores)))
+    first = stats.rankdata(values, "min", axis=axis).astype(int)
+    last = stats.rankdata(values, "max", axis=axis).astype(int)
+    return (total_to_rank[last] - total_to_rank[first - 1]) / (last - first + 1)
+
+
+def _every_resample(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each way to draw `size` lots with replacement, one a row, and its probability."""
+    resamples = np.array(list(combinations_with_replacement(range(N_LOTS), size)))
+    copies_of_lot = (resamples[:, :, None] == np.arange(N_LOTS)).sum(axis=1)
+    return resamples, stats.multinomial.pmf(copies_of_lot, size, np.full(N_LOTS, 1 / N_LOTS))
+
+
+def _tau_of_first_rows(m: int) -> Reading:
+    """Tau-b of the first m rows as listed. In a resample, those are any m draws."""
+    resamples, probabilities = _every_resample(m)
+    x_signs = _signs_of_pairs(X[resamples])
+    y_signs = _signs_of_pairs(Y[resamples])
+    concordance = (x_signs * y_signs).sum(axis=(1, 2))
+    untied_in_x = (x_signs**2).sum(axis=(1, 2))
+    untied_in_y = (y_signs**2).sum(axis=(1, 2))
+    divisor = np.sqrt(untied_in_x * untied_in_y)
+    defined = divisor > 0
+    return Reading(
+        observed=corrlib.coefficient(X[:m], Y[:m], "kendall"),
+        values=concordance[defined] / divisor[defined],
+        probabilities=probabilities[defined] / probabilities[defined].sum(),
+    )
+
+
+def _signs_of_pairs(samples: np.ndarray) -> np.ndarray:
+    """The sign of the difference between each two values of a row, as [row, value, value]."""
+    return np.sign(samples[:, :, None] - samples[:, None, :])
+
+
+def discordant_ties() -> dict[str, float]:
+    """The exact bootstrap of greatest deviation over 5, with copies of a lot made discordant.
+
+    Returns
+    -------
+    dict
+        Its "se", "mean" and excess "kurtosis".
+    """
+    resamples, probabilities = _every_resample(N_LOTS)
+    y_in_x_order = Y[np.argsort(X)][resamples]
+    x_ranks = np.arange(1, N_LOTS + 1)
+    # Of two copies of a lot, the one with the higher rank in x gets the lower rank in y.
+    y_untied = y_in_x_order - TIE_BREAK_STEP * x_ranks
+    y_ranks = np.argsort(np.argsort(y_untied)) + 1
+    difference = _greatest_deviation(N_LOTS + 1 - y_ranks) - _greatest_deviation(y_ranks)
+    return _moments(difference / CHANGED_DIVISOR, probabilities)
+
+
+def _greatest_deviation(ranks: np.ndarray) -> np.ndarray:
+    """For each row, the most of its first i ranks that exceed i, over every i."""
+    deviations = [(ranks[:, :i] > i).sum(axis=1) for i in range(1, N_LOTS + 1)]
+    return np.max(deviations, axis=0)
 
 
 def ideals(found: Readings) -> pd.DataFrame:
-    rows = {
-        key: {"observed": r.observed, "monte_carlo_error": r.monte_carlo_error}
-        | moments(r.values, r.chances)
-        for key, r in found.items()
-    }
+    """A row for each reading, with its observed value and the moments of its ideal bootstrap."""
+    rows = {}
+    for key, reading in found.items():
+        rows[key] = {
+            "observed": reading.observed,
+            "monte_carlo_error": reading.monte_carlo_error,
+            **_moments(reading.values, reading.probabilities),
+        }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["coefficient", "reading"])
 
 
-def discordant_ties() -> dict[str, Any]:
-    """The exact bootstrap of greatest deviation over 5, with copies of a lot made discordant."""
-    n, (lots, chances) = len(X), every_resample(len(X))
-    y_in_x_order, p = Y[np.argsort(X)][lots], np.arange(1, n + 1)
-    q = np.argsort(np.argsort(y_in_x_order - 1e-6 * p)) + 1
-    i = p[:, None, None]
-    reverse, forward = (((r > i) & (p <= i)).sum(axis=2).max(axis=0) for r in (n + 1 - q, q))
-    return moments((reverse - forward) / ((n + 1) // 2), chances)
+def _moments(values: np.ndarray, probabilities: np.ndarray) -> dict[str, float]:
+    """The standard deviation, mean and excess kurtosis of a discrete distribution."""
+    mean = float(probabilities @ values)
+    variance = probabilities @ (values - mean) ** 2
+    kurtosis = probabilities @ (values - mean) ** 4 / variance**2 - 3
+    return {"se": np.sqrt(variance), "mean": mean, "kurtosis": kurtosis}
+
+
+# The three-step method
 
 
 def settings(pdb: Sequence[float], delta: Sequence[float]) -> tuple[list[float], list[float]]:
+    """The notebook's values of `pdb` and of `delta`, checked and each listed once."""
     require(all(0 < risk < 1 for risk in delta), "delta must be above 0 and below 1.")
-    require(all(0.01 <= bound < 100 for bound in pdb), "pdb must be from 0.01 to below 100.")
+    require(
+        all(MIN_PDB <= bound < MAX_PDB for bound in pdb),
+        f"pdb must be from {MIN_PDB} to below {MAX_PDB}.",
+    )
     return distinct("pdb", map(float, pdb)), distinct("delta", map(float, delta))
+
+
+def fresh_run(method: str, m: int, delta: float, pdb: float, seed: int) -> dict[str, float]:
+    """One run of the library's three-step method, under the paper's convention if it has one.
+
+    Returns
+    -------
+    dict
+        The first and the final number of resamples, "b0" and "b1", and the "mean" and the "se" of
+        the replicates.
+    """
+    statistic = savage_pearson if method == "top_down" else method
+    run = corrlib.standard_error(
+        X, Y, statistic, m=_m_for(method, m), pdb=pdb, delta=delta, rng=seed
+    )
+    scale = SHRINKAGE if method == "greatest_deviation" else 1
+    return {"b0": run.b0, "b1": run.b1, "mean": run.mean * scale, "se": run.se * scale}
 
 
 def repeat(
@@ -160,68 +258,118 @@ def repeat(
     seed: int,
     kurtosis_resamples: int = 500,
 ) -> pd.DataFrame:
-    """Many whole runs of the three-step method for each reading and setting, one row a run."""
+    """Many whole runs of the three-step method, for each reading and each setting.
+
+    Parameters
+    ----------
+    found : dict
+        From `readings`.
+    pdb, delta : sequence of float
+        The settings, which are crossed with each other.
+    n_runs : int
+        The runs for each reading and setting.
+    seed : int
+        Seeds the runs.
+    kurtosis_resamples : int, default 500
+        The resamples with which each run corrects the bias of its kurtosis.
+
+    Returns
+    -------
+    DataFrame
+        The `se`, `mean`, `b0` and `b1` of each run, indexed by coefficient, reading, delta, pdb and
+        the number of the run.
+    """
     require(n_runs >= 2, f"The number of runs must be 2 or more, not {n_runs}.")
     pdb, delta = settings(pdb, delta)
-    pools = {key: binned(one) for key, one in found.items()}
-    jobs = [(*key, d, p) for key, d, p in product(found, delta, pdb)]
+    distributions = {key: _binned(reading) for key, reading in found.items()}
+    jobs = [
+        (method, kind, risk, bound) for (method, kind), risk, bound in product(found, delta, pdb)
+    ]
 
-    def runs(job: tuple) -> pd.DataFrame:
-        normal_b = 5000 * stats.norm.ppf(job[2] / 2) ** 2 / job[3] ** 2
-        rng = generator(seed, *job)
-        return three_steps(*pools[job[:2]], normal_b, (n_runs, kurtosis_resamples), rng)
+    def run_job(job: tuple[str, str, float, float]) -> pd.DataFrame:
+        method, kind, risk, bound = job
+        values, probabilities = distributions[method, kind]
+        # The method needs 2500 z² (2 + kurtosis) / pdb² resamples, and a normal kurtosis is 0.
+        b_if_normal = 5000 * stats.norm.ppf(risk / 2) ** 2 / bound**2
+        rng = rng_for(seed, *job)
+        return _three_steps(values, probabilities, b_if_normal, n_runs, kurtosis_resamples, rng)
 
     names = ["coefficient", "reading", "delta", "pdb", "run"]
-    return pd.concat(side_by_side(runs, jobs), keys=jobs, names=names)
+    return pd.concat(parallel_map(run_job, jobs), keys=jobs, names=names)
 
 
-def three_steps(
+def _binned(reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+    """The ideal bootstrap with near values merged, and its mean and variance kept exactly."""
+    exact = _moments(reading.values, reading.probabilities)
+    _, bins = np.unique(np.rint(reading.values * BINS_PER_UNIT), return_inverse=True)
+    probabilities = np.bincount(bins, weights=reading.probabilities)
+    bin_means = np.bincount(bins, weights=reading.probabilities * reading.values) / probabilities
+
+    # Merging loses the variance within the bins, so stretch them to restore it.
+    deviations = bin_means - exact["mean"]
+    binned_se = np.sqrt(probabilities @ deviations**2)
+    values = exact["mean"] + deviations * exact["se"] / binned_se
+    return values, probabilities / probabilities.sum()
+
+
+def _three_steps(
     values: np.ndarray,
-    chances: np.ndarray,
-    normal_b: float,
-    sizes: tuple[int, int],
+    probabilities: np.ndarray,
+    b_if_normal: float,
+    n_runs: int,
+    kurtosis_resamples: int,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     """Runs of the method, given the resamples that it would need if the kurtosis were normal.
 
-    `sizes` is the number of runs, and of resamples behind each kurtosis. A run is a tally of draws
-    from the ideal bootstrap, which is the same as resampling the lots and far quicker.
+    A run is a tally of draws from the ideal bootstrap, which is the same as resampling the lots and
+    far quicker. `tally @ powers` gives the sums of the powers 0 to 4 of its centred replicates.
     """
-    (n_runs, resamples), b0 = sizes, max(int(np.ceil(normal_b)), 2)
-    powers = (values - chances @ values)[:, None] ** np.arange(5)
-    multinomial = steady(rng).multinomial
-    first = multinomial(b0, chances, n_runs)
-    again = [
-        kurtosis(multinomial(b0, run[run > 0] / b0, resamples) @ powers[run > 0]).mean()
-        for run in first
-    ]
-    corrected = 2 * kurtosis(first @ powers) - again
-    b1 = np.maximum(np.ceil(normal_b * (1 + corrected / 2)), 2).astype(int)
-    tallies = first + [multinomial(more, chances) for more in np.maximum(b1 - b0, 0)]
-    count, total, squares = (tallies @ powers).T[:3]
-    se = np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))
-    return pd.DataFrame({"se": se, "mean": chances @ values + total / count, "b0": b0, "b1": b1})
+    sampler = as_random_state(rng)
+    ideal_mean = probabilities @ values
+    powers = (values - ideal_mean)[:, None] ** np.arange(5)
+
+    # Step 1: draw as many replicates as a normal distribution would need.
+    b0 = max(int(np.ceil(b_if_normal)), MIN_RESAMPLES)
+    first_tallies = sampler.multinomial(b0, probabilities, n_runs)
+
+    # Step 2: find their kurtosis, and correct its bias by resampling the replicates.
+    resampled_kurtosis = []
+    for tally in first_tallies:
+        drawn = tally > 0
+        resamples = sampler.multinomial(b0, tally[drawn] / b0, kurtosis_resamples)
+        resampled_kurtosis.append(_kurtosis(resamples @ powers[drawn]).mean())
+    kurtosis = 2 * _kurtosis(first_tallies @ powers) - np.array(resampled_kurtosis)
+
+    # Step 3: draw any more replicates that this kurtosis calls for.
+    b1 = np.maximum(np.ceil(b_if_normal * (1 + kurtosis / 2)), MIN_RESAMPLES).astype(int)
+    n_more = np.maximum(b1 - b0, 0)
+    more_tallies = np.array([sampler.multinomial(size, probabilities) for size in n_more])
+
+    count, total, total_of_squares, _, _ = ((first_tallies + more_tallies) @ powers).T
+    variance = np.maximum(total_of_squares - total**2 / count, 0) / (count - 1)
+    mean = ideal_mean + total / count
+    return pd.DataFrame({"se": np.sqrt(variance), "mean": mean, "b0": b0, "b1": b1})
 
 
-def kurtosis(sums: np.ndarray) -> np.ndarray:
+def _kurtosis(power_sums: np.ndarray) -> np.ndarray:
     """Excess kurtosis with the paper's divisor, B - 1, from the sums of the powers 0 to 4."""
-    count, s1, s2, s3, s4 = sums.T
-    mean = s1 / count
-    second, fourth = s2 - mean * s1, s4 - mean * (4 * s3 - mean * (6 * s2 - 3 * mean * s1))
-    varies = second > 1e-12 * s2
-    return np.where(varies, (count - 1) * fourth / np.where(varies, second, 1) ** 2 - 3, 0)
+    count, sum_1, sum_2, sum_3, sum_4 = power_sums.T
+    mean = sum_1 / count
+    central_sum_2 = sum_2 - mean * sum_1
+    central_sum_4 = sum_4 - mean * (4 * sum_3 - mean * (6 * sum_2 - 3 * mean * sum_1))
+
+    varies = central_sum_2 > MIN_RELATIVE_VARIANCE * sum_2
+    divisor = np.where(varies, central_sum_2, 1) ** 2
+    return np.where(varies, (count - 1) * central_sum_4 / divisor - 3, 0)
 
 
-def binned(ideal: Reading) -> tuple[np.ndarray, np.ndarray]:
-    """The distribution with near values merged, and its mean and variance kept exactly."""
-    bins = np.unique(np.rint(ideal.values * BINS_A_UNIT), return_inverse=True)[1]
-    chances, exact = np.bincount(bins, ideal.chances), moments(ideal.values, ideal.chances)
-    gaps = np.bincount(bins, ideal.chances * ideal.values) / chances - exact["mean"]
-    return exact["mean"] + gaps * exact["se"] / np.sqrt(chances @ gaps**2), chances / chances.sum()
+def derived(runs: pd.DataFrame, observed: float | pd.Series) -> pd.DataFrame:
+    """The runs, with the columns of Table 5 that follow from the others.
 
-
-def derived(runs: pd.DataFrame, observed: Any) -> pd.DataFrame:
-    """Add the columns of Table 5 that follow from the others."""
+    Those are the `observed` value, the `increase` from b0 to b1 in percent, and the `gap` between
+    the mean of the replicates and the observed value.
+    """
     return runs.assign(
         observed=observed,
         increase=100 * (runs.b1 - runs.b0) / runs.b0,
@@ -230,10 +378,19 @@ def derived(runs: pd.DataFrame, observed: Any) -> pd.DataFrame:
 
 
 def trials(found: Readings, n_runs: int, seed: int) -> pd.DataFrame:
-    """Whole runs of the method on each stated coefficient, with the ideal that each aims at."""
-    stated = {key: reading for key, reading in found.items() if key[1] == STATED}
-    runs = pd.concat(
+    """Whole runs of the method on each stated coefficient, at the settings in `PROMISES`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each run, as from `repeat` but with the index as columns, and with the `ideal`
+        standard error that the run aims at.
+    """
+    stated = {(method, kind): found[method, kind] for method, kind in found if kind == STATED}
+    parts = [
         repeat(stated, bounds, [risk], n_runs, seed + 1, kurtosis_resamples=100)
-        for risk, bounds in {0.05: [20, 5], 0.01: [5]}.items()
-    ).reset_index()
-    return runs.assign(ideal=runs.coefficient.map(ideals(stated).se.droplevel("reading")))
+        for risk, bounds in PROMISES.items()
+    ]
+    runs = pd.concat(parts).reset_index()
+    ideal_errors = ideals(stated).se.droplevel("reading")
+    return runs.assign(ideal=runs.coefficient.map(ideal_errors))

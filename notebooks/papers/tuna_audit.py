@@ -8,100 +8,162 @@ import pandas as pd
 from corrlib import audit
 from corrlib import notebook as nb
 
-from paper_tools import OTHER_PARAMETERS, by_distance
+from paper_tools import OTHER_PARAMETERS, Expectation, distance_test
 from tuna import CHANGED, CONVENTIONS, NAMES, PAPER_M, STATED, Readings, derived
 
 UNSORTED = "It fits tau-b of the first five rows as listed, which skips the definition's sort."
 SLIP = "The text disagrees with the paper's own tables."
-FOLLOWS_FROM = {"increase": "b1", "gap": "mean"}  # Table 5 works these out from Tables 3 and 4
+FOLLOWS_FROM = {"increase": "b1", "gap": "mean"}  # Table 5 works these out from Tables 3 and 4.
+SETTING_LEVELS = ["coefficient", "reading", "delta", "pdb"]  # of the index from `tuna.repeat`
+# The values of a row that a joint test takes together, each with half its last printed digit.
+ROUNDING = {"observed": 0.00005, "mean": 0.00005, "se": 0.00005, "b1": 0.5}
+SAME_VALUE = 1e-9  # Two readings this close differ only by rounding.
+
+
+# What the paper prints
 
 
 def printed_values() -> pd.DataFrame:
     """Every printed value. The ten coefficients are rivals wherever they share a place."""
     printed = nb.dataset("published/tuna")
-    quantity = printed.quantity.replace(FOLLOWS_FROM)
-    settings = printed.apply(lambda row: f" pdb={row.pdb:g} delta={row.delta:g}", axis=1)
-    place = quantity + settings.where(quantity != "observed", "")
-    return printed.assign(method=printed.coefficient, place=place)
+    places = [_place(row) for row in printed.itertuples()]
+    return printed.assign(method=printed.coefficient, place=places)
+
+
+def _place(row: Any) -> str:
+    """What a printed value is of, apart from its coefficient."""
+    if row.quantity == "observed":
+        return "observed"
+    quantity = FOLLOWS_FROM.get(row.quantity, row.quantity)
+    return f"{quantity} pdb={row.pdb:g} delta={row.delta:g}"
 
 
 def printed_row(pdb: float = 1, delta: float = 0.01) -> pd.DataFrame:
     """A row of Tables 3 and 4 for each coefficient; by default the most precise one."""
-    tables = printed_values().query("source in ['Table 3', 'Table 4']")
-    rows = tables[(tables.quantity == "observed") | ((tables.pdb == pdb) & (tables.delta == delta))]
-    return rows.pivot(index="coefficient", columns="quantity", values="published").loc[list(NAMES)]
+    printed = printed_values().query("source in ['Table 3', 'Table 4']")
+    in_row = (printed.pdb == pdb) & (printed.delta == delta)
+    chosen = printed[in_row | (printed.quantity == "observed")]
+    table = chosen.pivot(index="coefficient", columns="quantity", values="published")
+    return table.loc[list(NAMES)]
+
+
+def _is_comparable(method: str, m: int) -> bool:
+    """Whether a run with this m computes the coefficient that the paper prints."""
+    return method != "weighted_kendall" or m == PAPER_M
+
+
+# One value at a time
 
 
 def claims(found: Readings, runs: pd.DataFrame, m: int) -> pd.DataFrame:
-    groups = {
-        key: derived(group, found[key[:2]].observed)
-        for key, group in runs.groupby(level=[0, 1, 2, 3])
-    }
-    own = derived(printed_row(5), printed_row(5).observed)
+    """The verdict on every printed value.
 
-    def expected(row: Any, kind: str) -> audit.Expected | None:
+    Parameters
+    ----------
+    found : dict
+        From `tuna.readings`.
+    runs : DataFrame
+        From `tuna.repeat`. They show how far a bootstrap result may stray by chance.
+    m : int
+        This run's m. Weighted Kendall is checked only if it is the paper's.
+
+    Returns
+    -------
+    DataFrame
+        The claims, as `audit.judge` gives them.
+    """
+    runs_by_setting = {}
+    for (method, kind, delta, pdb), group in runs.groupby(level=SETTING_LEVELS):
+        runs_by_setting[method, kind, delta, pdb] = derived(group, found[method, kind].observed)
+    row_behind_table_5 = printed_row(pdb=5)
+    by_the_tables = derived(row_behind_table_5, row_behind_table_5.observed)
+
+    def expected_under(kind: str, row: Any) -> audit.Expected | None:
+        """What one reading gives for a printed value, or None if this run leaves it out."""
         if row.quantity == "observed":
-            known = found.get((row.coefficient, kind))
-            return audit.Expected(known.observed) if known else None
-        group = groups.get((row.coefficient, kind, row.delta, row.pdb))
+            reading = found.get((row.coefficient, kind))
+            return None if reading is None else audit.Expected(reading.observed)
+        group = runs_by_setting.get((row.coefficient, kind, row.delta, row.pdb))
         if group is None:
             return None
-        if row.quantity == "b0":
+        if row.quantity == "b0":  # It comes from a formula, and is the same in every run.
             return audit.Expected(group.b0.iloc[0])
         return audit.simulated(group[row.quantity])
 
-    def ours(row: Any) -> Any:
-        stated, changed = expected(row, STATED), expected(row, CHANGED)
-        if stated is None or (row.coefficient == "weighted_kendall" and m != PAPER_M):
+    def expected(row: Any) -> Expectation:
+        stated = expected_under(STATED, row)
+        changed = expected_under(CHANGED, row)
+        if stated is None or not _is_comparable(row.coefficient, m):
             return OTHER_PARAMETERS
         if row.source == "text":
-            by_the_tables = own.loc[row.coefficient, row.quantity]
-            if round(by_the_tables, row.decimals) != row.published:
-                return audit.Expected(by_the_tables, hint=SLIP)
-        # A divisor does not change the kurtosis, or so the number of resamples.
-        unmoved = row.coefficient == "greatest_deviation" and row.place.startswith("b1")
-        if (
-            not changed
-            or unmoved
-            or (not stated.random and abs(stated.value - changed.value) < 1e-9)
-        ):
+            in_tables = by_the_tables.loc[row.coefficient, row.quantity]
+            if round(in_tables, row.decimals) != row.published:
+                return audit.Expected(in_tables, hint=SLIP)
+        if changed is None:
             return stated
-        if row.coefficient in CONVENTIONS:
-            return replace(changed, convention=CONVENTIONS[row.coefficient], rivals=[stated])
-        fits = abs(row.published - changed.value) <= changed.spread + 0.5 * 10.0**-row.decimals
-        return replace(stated, hint=UNSORTED * fits, rivals=[changed])
+        return _choose_reading(row, stated, changed)
 
-    return audit.judge(printed_values(), ours)
+    return audit.judge(printed_values(), expected)
+
+
+def _choose_reading(row: Any, stated: audit.Expected, changed: audit.Expected) -> audit.Expected:
+    """The reading by which to judge a printed value, with the other as its rival if they differ."""
+    if row.coefficient == "greatest_deviation" and row.place.startswith("b1"):
+        return stated  # A divisor does not change the kurtosis, or so the number of resamples.
+    if not stated.random and abs(stated.value - changed.value) < SAME_VALUE:
+        return stated
+    if row.coefficient in CONVENTIONS:
+        return replace(changed, convention=CONVENTIONS[row.coefficient], rivals=[stated])
+
+    # The change to weighted Kendall is an error, so it can explain a miss but not excuse it.
+    rounding = 0.5 * 10.0**-row.decimals
+    if abs(row.published - changed.value) <= changed.spread + rounding:
+        return replace(stated, hint=UNSORTED, rivals=[changed])
+    return replace(stated, rivals=[changed])
+
+
+# One coefficient at a time
 
 
 def joint_tests(found: Readings, runs: pd.DataFrame, m: int) -> pd.DataFrame:
-    """For each reading, one test of the observed value and the most precise row of this run."""
-    pdb, delta = min(
-        set(zip(*map(runs.index.get_level_values, ["pdb", "delta"]), strict=True))
-        & set(printed_values()[["pdb", "delta"]].itertuples(index=False)),
-        default=(None, None),
-    )
-    rounding = {"observed": 0.00005, "mean": 0.00005, "se": 0.00005, "b1": 0.5}
+    """For each reading, one test of the observed value and the most precise row of this run.
+
+    The parameters are those of `claims`. The result has a claim for each reading, or none if this
+    run has no setting in common with the paper.
+    """
+    shared_settings = _settings_in(runs.reset_index()) & _settings_in(printed_values())
+    comparable = [(method, kind) for method, kind in found if _is_comparable(method, m)]
+    if not shared_settings or not comparable:
+        return pd.DataFrame(columns=["item", "verdict", "coefficient", "reading"])
+
+    pdb, delta = min(shared_settings)
+    printed = printed_row(pdb, delta)[list(ROUNDING)]
     tests = []
-    for (method, kind), reading in found.items():
-        if pdb and (method != "weighted_kendall" or m == PAPER_M):
-            printed = printed_row(pdb, delta)[list(rounding)]
-            ours = runs.xs((method, kind, delta, pdb), level=[0, 1, 2, 3])
-            test = by_distance(
-                f"{method} row pdb={pdb:g} delta={delta:g}",
-                printed.loc[method],
-                ours.assign(observed=reading.observed)[list(rounding)],
-                printed.drop(method).to_numpy(),
-                list(rounding.values()),
-                CONVENTIONS.get(method, "") * (kind == CHANGED),
-            )
-            tests.append(test.assign(coefficient=method, reading=kind, pdb=pdb, delta=delta))
-    columns = ["item", "verdict", "coefficient", "reading"]
-    return pd.concat(tests, ignore_index=True) if tests else pd.DataFrame(columns=columns)
+    for method, kind in comparable:
+        ours = runs.xs((method, kind, delta, pdb), level=SETTING_LEVELS)
+        ours = ours.assign(observed=found[method, kind].observed)
+        test = distance_test(
+            f"{method} row pdb={pdb:g} delta={delta:g}",
+            printed.loc[method],
+            runs=ours[list(ROUNDING)],
+            rivals=printed.drop(method).to_numpy(),
+            rounding=list(ROUNDING.values()),
+            convention=CONVENTIONS.get(method, "") if kind == CHANGED else "",
+        )
+        tests.append(test.assign(coefficient=method, reading=kind, pdb=pdb, delta=delta))
+    return pd.concat(tests, ignore_index=True)
+
+
+def _settings_in(table: pd.DataFrame) -> set[tuple[float, float]]:
+    return set(zip(table.pdb, table.delta, strict=True))
 
 
 def with_joint_tests(claims: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     """The claims, and one joint test for each coefficient: under its convention, if it has one."""
-    counted = tests[(tests.reading == CHANGED) == tests.coefficient.isin(CONVENTIONS)]
-    both = pd.concat([claims, counted.drop(columns="reading")], ignore_index=True)
-    return both if len(counted) else claims
+    reading_that_counts = [
+        CHANGED if method in CONVENTIONS else STATED for method in tests.coefficient
+    ]
+    counted = tests[tests.reading == reading_that_counts]
+    if counted.empty:
+        return claims
+    return pd.concat([claims, counted.drop(columns="reading")], ignore_index=True)

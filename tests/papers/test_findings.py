@@ -12,7 +12,10 @@ import pytest
 from corrlib.notebook import module
 
 ROOT = Path(__file__).parents[2]
-tuna, grades, ordinal = map(module, ["tuna_findings", "grades_findings", "ordinal_findings"])
+tuna = module("tuna_findings")
+grades = module("grades_findings")
+ordinal = module("ordinal_findings")
+FORMULAS_SUM = module("ordinal_audit").FORMULAS_SUM
 PAPERS = ["tuna", "grades", "ordinal"]
 
 
@@ -106,7 +109,7 @@ def test_more_resamples_are_said_to_help_little_only_if_they_did():
 def test_the_gap_in_ruscios_tallies_is_described_by_its_size():
     def said(share, verdict):
         studies = np.where(np.random.default_rng(1).random((2000, 144, 3)) < share, 3, 0)
-        test = pd.DataFrame({"item": [ordinal.GAP], "published": 280, "verdict": verdict})
+        test = pd.DataFrame({"item": [FORMULAS_SUM], "published": 280, "verdict": verdict})
         return ordinal.gap(test, studies)
 
     assert "unusual" not in said(0.65, "reproduced") and "unusual" in said(0.59, "reproduced")

@@ -1,17 +1,19 @@
 """The real notebooks, run by papermill with parameters that are not the papers'."""
 
 import re
+import subprocess
+import sys
 
 import pandas as pd
 from bs4 import BeautifulSoup
 from distributed import LocalCluster
 
-from corrlib._workbook.cli import main
-
 
 def reproduce(name, out, **parameters):
-    settings = [word for key, value in parameters.items() for word in ("-p", f"{key}={value}")]
-    assert main(["reproduce", name, "--out", str(out), *settings]) == 0
+    command = [sys.executable, "-m", "corrlib", "reproduce", name, "--out", str(out)]
+    for key, value in parameters.items():
+        command += ["-p", f"{key}={value}"]
+    subprocess.run(command, check=True)
     return (out / f"{name}.html").read_text(encoding="utf-8")
 
 

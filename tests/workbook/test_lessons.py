@@ -7,25 +7,39 @@ import subprocess
 import sys
 import time
 
+import nbformat
 import numpy as np
 import pytest
+import tiny
 from jupyter_server.serverapp import list_running_servers
 
 from corrlib import notebook as nb
 from corrlib._workbook import catalogue, parameters
-from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 
-LESSONS = catalogue.select(["lessons"])
+LESSONS = sorted((tiny.CHECKOUT / "notebooks/lessons").glob("*.ipynb"))
 UNANSWERED, CORRECT, WRONG = "Not answered yet", "✓ Correct", "✗ Wrong"
 SMALL = {"n_shuffles": 30, "n_runs": 10, "n_studies": 50, "n_samples": 50, "n_reruns": 20}
 PATIENCE = 180_000  # milliseconds
 
 
+def exit_code(*arguments):
+    """Run the `corrlib` command."""
+    return subprocess.run([sys.executable, "-m", "corrlib", *arguments]).returncode
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def solutions_in(notebook):
+    return [cell for cell in notebook.cells if "solution" in cell.metadata.get("tags", ())]
+
+
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("course")
-    assert main(["init", str(folder), "--student", "--seed", "2"]) == 0
+    assert exit_code("init", str(folder), "--student", "--seed", "2") == 0
     return folder / "notebooks/lessons"
 
 
@@ -81,8 +95,8 @@ def test_a_wrong_answer_gets_the_first_advice_that_fits_or_else_the_hint(
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_student_copy_runs_with_another_seed_and_the_solutions_then_pass(path, course):
-    whole, copy = catalogue.read(path), catalogue.read(course / path.name)
-    solutions = [cell for cell in whole.cells if catalogue.tagged(cell, "solution")]
+    copy = read(course / path.name)
+    solutions = solutions_in(read(path))
     sources = [cell.source for cell in copy.cells]
     exercises = sum(source.count("### Exercise") for source in sources)
     assert exercises >= 4 and not [cell for cell in solutions if cell.source in sources]
@@ -100,16 +114,16 @@ def test_a_student_copy_runs_with_another_seed_and_the_solutions_then_pass(path,
 
 def test_no_command_in_a_students_folder_reaches_a_solution(course, monkeypatch):
     monkeypatch.chdir(course)
-    text = "".join(cell.source for path in LESSONS for cell in catalogue.read(path).cells)
+    text = "".join(cell.source for path in LESSONS for cell in read(path).cells)
     (told,) = re.findall(r"corrlib reproduce (\S+)", text)
     for names in ([told], [], ["lessons"], ["all"], [LESSONS[5].stem]):
         for path in catalogue.select(names):
             assert path.is_relative_to(course.parent) and path.stem != "tuna"
-            assert not any(catalogue.tagged(c, "solution") for c in catalogue.read(path).cells)
+            assert not solutions_in(read(path))
     assert not list(course.parent.rglob("tuna*"))
 
     monkeypatch.chdir(course.parents[2])  # Elsewhere, it must not fall back on the installed one.
-    assert main(["reproduce", told]) == 2
+    assert exit_code("reproduce", told) == 2
 
 
 @pytest.fixture
