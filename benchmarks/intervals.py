@@ -13,9 +13,10 @@ from surveys import AMOUNTS, CONSULTED, HELD_OUT, cells_from, development, surve
 
 import corrlib
 from corrlib._stats.coefficients.catalogue import COEFFICIENTS, supporting
-from corrlib._stats.coefficients.statistic import prepare
-from corrlib._stats.inference.evidence import Evidence
-from corrlib._stats.inference.limits import limits
+from corrlib._stats.data.pairs import as_pair
+from corrlib._stats.fits import fit_pair
+from corrlib._stats.inference.intervals import limits
+from corrlib._stats.options import Options
 from corrlib._stats.resampling.streams import as_stream
 
 SEED, SAMPLES = 2026, 10_000
@@ -47,8 +48,9 @@ def one_cell(intervals, n_samples, job):
         truth = corrlib.coefficient(*continuous(source, detail, 2 * 10**6, rng), method)
     found = []
     for x, y in samples(draw, n_samples):
-        evidence = Evidence(*prepare(x, y, method, None, None, None, "low"), 1000, as_stream(rng))
-        found.append([np.ravel(limits(evidence, name, 0.95)[:2]) for name in intervals])
+        options = Options(method=method, stream=as_stream(rng), n_resamples=1000)
+        batch = fit_pair(as_pair(x, y), options).batch  # so that the rivals share one bootstrap
+        found.append([np.ravel(limits(batch, name, 0.95)[:2]) for name in intervals])
     low, high = np.transpose(found, (2, 1, 0))
     above, below = np.mean(low > truth, axis=1), np.mean(high < truth, axis=1)
     about = {"cell": str(job[1]), "method": method, "n": n, "truth": truth, "interval": intervals}

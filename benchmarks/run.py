@@ -21,9 +21,9 @@ from ruscio import simulated
 from scipy import stats
 
 import corrlib
-from corrlib._stats.coefficients.statistic import prepare
+from corrlib._stats.data.pairs import as_pair
 from corrlib._stats.jit import loop
-from corrlib._stats.resampling.bootstrap import PIECE, lanes_for
+from corrlib._stats.resampling.bootstrap import CELLS_PER_PIECE, lanes_for
 from corrlib._stats.resampling.multinomial import Multinomial
 from corrlib._stats.resampling.streams import Stream
 
@@ -83,7 +83,7 @@ def bca(x, y, method):
 
 def draws_alone(weights):
     multinomial, lanes = Multinomial(weights, int(weights.sum())), lanes_for(len(weights))
-    layers = min(max(1, PIECE // (len(weights) * lanes)), -(-peers.B // lanes))
+    layers = min(max(1, CELLS_PER_PIECE // (len(weights) * lanes)), -(-peers.B // lanes))
     for first in range(0, peers.B, layers * lanes):
         multinomial.draw(Stream(1), first, layers, lanes)
 
@@ -98,9 +98,7 @@ def targets():
     }
     for name, (x, y, method) in work.items():
         seconds, result = ours(bca(x, y, method), budget=3)
-        floor, _ = ours(
-            partial(draws_alone, prepare(x, y, method, None, None, None, "low")[0].counts)
-        )
+        floor, _ = ours(partial(draws_alone, as_pair(x, y).sample().counts))
         scipy, found = timed(*peers.scipy_bootstrap(x, y, method))
         agree(result, found.confidence_interval)
         row = {"corrlib": 1e3 * seconds, "draws alone": 1e3 * floor, "SciPy": 1e3 * scipy}

@@ -1,6 +1,9 @@
 """Error bars for correlations.
 
-The public API is the names in `__all__`, and those of `corrlib.notebook`, `corrlib.audit` and
+Start with `correlate` for two variables, or `correlation_matrix` for a table of them. The command
+``corrlib manual`` says where the manual is installed.
+
+The public API is the names in ``__all__``, and those of `corrlib.notebook`, `corrlib.audit` and
 `corrlib.analysis`.
 """
 
@@ -14,19 +17,40 @@ if _TYPE_CHECKING:
     from corrlib._io.table import read_table
     from corrlib._report.heat_map import heat_map
     from corrlib._report.journal import journal_table
+    from corrlib._report.typeset import JournalTable
+    from corrlib._stats.coefficient import coefficient
     from corrlib._stats.compare import compare
-    from corrlib._stats.correlate import coefficient, correlate
-    from corrlib._stats.inference.intervals import confidence_interval
-    from corrlib._stats.inference.significance import significance
-    from corrlib._stats.matrix import correlation_matrix
+    from corrlib._stats.confidence_interval import confidence_interval
+    from corrlib._stats.correlate import correlate
+    from corrlib._stats.matrices.matrix import correlation_matrix
+    from corrlib._stats.matrices.square import square_matrix
+    from corrlib._stats.results import (
+        Comparison,
+        ConfidenceInterval,
+        Correlation,
+        Coverage,
+        IdealStandardError,
+        Result,
+        Significance,
+        StandardError,
+    )
+    from corrlib._stats.significance import significance
     from corrlib._stats.simulation.populations import ordinal_population
     from corrlib._stats.simulation.study import coverage, coverage_study
-    from corrlib._stats.square import square_matrix
     from corrlib._stats.standard_errors import ideal_standard_error, standard_error
 
 __version__ = "1.1.0"
 __all__ = [
+    "Comparison",
+    "ConfidenceInterval",
+    "Correlation",
+    "Coverage",
+    "IdealStandardError",
     "InputError",
+    "JournalTable",
+    "Result",
+    "Significance",
+    "StandardError",
     "coefficient",
     "compare",
     "confidence_interval",
@@ -46,11 +70,20 @@ __all__ = [
 
 # Each name is imported on first use, so an interval never waits for pandas or matplotlib.
 _HOMES = {
-    "coefficient": "_stats.correlate",
+    "Comparison": "_stats.results",
+    "ConfidenceInterval": "_stats.results",
+    "Correlation": "_stats.results",
+    "Coverage": "_stats.results",
+    "IdealStandardError": "_stats.results",
+    "JournalTable": "_report.typeset",
+    "Result": "_stats.results",
+    "Significance": "_stats.results",
+    "StandardError": "_stats.results",
+    "coefficient": "_stats.coefficient",
     "compare": "_stats.compare",
-    "confidence_interval": "_stats.inference.intervals",
+    "confidence_interval": "_stats.confidence_interval",
     "correlate": "_stats.correlate",
-    "correlation_matrix": "_stats.matrix",
+    "correlation_matrix": "_stats.matrices.matrix",
     "coverage": "_stats.simulation.study",
     "coverage_study": "_stats.simulation.study",
     "heat_map": "_report.heat_map",
@@ -58,8 +91,8 @@ _HOMES = {
     "journal_table": "_report.journal",
     "ordinal_population": "_stats.simulation.populations",
     "read_table": "_io.table",
-    "significance": "_stats.inference.significance",
-    "square_matrix": "_stats.square",
+    "significance": "_stats.significance",
+    "square_matrix": "_stats.matrices.square",
     "standard_error": "_stats.standard_errors",
 }
 

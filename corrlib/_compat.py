@@ -5,6 +5,7 @@ its class. Those modules have moved, so `OLD_PATHS` serves them. Nothing here is
 rest of corrlib until an old path is asked for.
 """
 
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -17,12 +18,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas
 
+    from corrlib._stats.simulation.tasks import Condition
+
 # For each module that has gone, the modules in which its names are now looked for, in turn. One
 # with no dot in its name lies beside the papers' notebooks.
 OLD_PATHS = {
     # In pickles
     "corrlib._inference.results": ["corrlib._stats.results"],
-    "corrlib._simulation.study": ["corrlib._stats.results", "corrlib._stats.simulation.study"],
+    "corrlib._simulation.study": ["corrlib._stats.results"],
     "corrlib._sample.sample": ["corrlib._stats.data.sample"],
     "corrlib._printable": ["corrlib._base.text"],
     "corrlib._presentation.typeset": ["corrlib._report.typeset"],
@@ -115,6 +118,34 @@ def choose_columns(
     return chosen.names, notes + [said for said in chosen.warnings if said not in already_shown]
 
 
+def conditions_as_begun(
+    folder: str | os.PathLike, conditions: list["Condition"]
+) -> list["Condition"]:
+    """A study that began when `auto` meant another interval goes on with that one."""
+    from corrlib._stats.simulation.checkpoint import Checkpoint
+
+    for current, (former, release) in FORMER_DEFAULTS.items():
+        earlier = [_with_other_default(condition, current, former) for condition in conditions]
+        differs = earlier[0].intervals != conditions[0].intervals
+        if differs and Checkpoint(folder, earlier).is_begun():
+            warnings.warn(
+                f"The checkpoint {folder} holds a study of the {former} interval, which 'auto' "
+                f"meant in corrlib {release}, so that study resumes. Name {former!r} to silence "
+                f"this, or use a new folder to study the {current} interval.",
+                stacklevel=4,
+            )
+            return earlier
+    return conditions
+
+
+def _with_other_default(condition: "Condition", current: str, former: str) -> "Condition":
+    intervals = tuple(
+        former if (asked, settled) == ("auto", current) else settled
+        for asked, settled in zip(condition.study.intervals, condition.intervals, strict=True)
+    )
+    return replace(condition, intervals=intervals)
+
+
 def _intervals_of_1_0() -> dict[str, SimpleNamespace]:
     """For the study of intervals in 1.0: the coefficients that each interval is made for.
 
@@ -122,7 +153,7 @@ def _intervals_of_1_0() -> dict[str, SimpleNamespace]:
     alone asks for this table, so asking gives its kernel the old default.
     """
     from corrlib._stats.coefficients.catalogue import DEFINITIONS, supporting
-    from corrlib._stats.inference.limits import METHODS
+    from corrlib._stats.inference.intervals import INTERVALS
 
     moved = [name for name, known in DEFINITIONS.items() if known.auto in FORMER_DEFAULTS]
     ipython = sys.modules.get("IPython")
@@ -134,7 +165,7 @@ def _intervals_of_1_0() -> dict[str, SimpleNamespace]:
             "kernel restarts. `corrlib init` in a new folder gives the current notebook.",
             stacklevel=4,
         )
-    return {name: SimpleNamespace(made_for=supporting("intervals", name)) for name in METHODS}
+    return {name: SimpleNamespace(made_for=supporting("intervals", name)) for name in INTERVALS}
 
 
 def _ordinal_headlines(results: "pandas.DataFrame", claims: "pandas.DataFrame") -> dict[str, bool]:

@@ -7,7 +7,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """The data or an option cannot be used. The message names the cause."""
+    """The data or an option cannot be used. The message names the cause.
+
+    It is a `ValueError`, and the only exception that corrlib defines for its users.
+
+    Examples
+    --------
+    >>> import corrlib
+    >>> corrlib.correlate([1, 2, 3], [1, 3, 2], "spearmann")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    corrlib.InputError: Unknown method 'spearmann'. Did you mean 'spearman'? Choose from: ...
+    """
 
     __module__ = "corrlib"
 
@@ -24,9 +34,10 @@ def check_choice(name: str, value: object, choices: Iterable[str]) -> str:
 
 def check_nonempty(name: str, values: Iterable[Any]) -> list[Any]:
     """Return the distinct `values`, if there are any."""
-    if distinct := list(dict.fromkeys(values)):
-        return distinct
-    raise InputError(f"{name} needs at least one value.")
+    distinct = list(dict.fromkeys(values))
+    if not distinct:
+        raise InputError(f"{name} needs at least one value.")
+    return distinct
 
 
 def check_int(name: str, value: object, least: int, most: int) -> int:

@@ -22,17 +22,18 @@ def write_together(files: Mapping[Path, bytes]) -> None:
     """Replace all of these files, or if one cannot be replaced, leave all of them as they were."""
     with ExitStack() as drafts, ExitStack() as undo:
         new, old = {}, {}
+        may_need_undoing = len(files) > 1
         for path, content in files.items():
-            with _blaming(path):
+            with _errors_naming(path):
                 new[path] = drafts.enter_context(_draft(path, content))
-                if len(files) > 1 and path.exists():
+                if may_need_undoing and path.exists():
                     old[path] = drafts.enter_context(_draft(path, path.read_bytes()))
         for path in files:
-            with _blaming(path):
+            with _errors_naming(path):
                 new[path].replace(path)
             if path in old:
                 undo.callback(old[path].replace, path)
-            elif len(files) > 1:
+            elif may_need_undoing:
                 undo.callback(path.unlink)
         undo.pop_all()
 
@@ -55,7 +56,7 @@ def _draft(path: Path, content: bytes) -> Iterator[Path]:
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _errors_naming(path: Path) -> Iterator[None]:
     """Make an error name the user's file, and not our draft of it."""
     try:
         yield

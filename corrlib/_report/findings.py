@@ -10,9 +10,9 @@ from corrlib._base.text import format_alpha, format_apa, format_p, format_percen
 from corrlib._report.outputs.prose import escape
 from corrlib._report.wording import format_range, name_coefficient, name_tests, shorten
 from corrlib._stats.coefficients.catalogue import definition_of
-from corrlib._stats.matrix_record import MatrixRecord
+from corrlib._stats.matrices.record import MatrixRecord
+from corrlib._stats.matrices.square import not_positive_definite, squared, variables_of
 from corrlib._stats.results import Correlation
-from corrlib._stats.square import not_positive_definite, squared, variables_of
 
 MAX_CAUTIONS = 8
 MAX_SUBJECT_LENGTH = 80  # characters, of the list of rows that a caution names

@@ -13,7 +13,7 @@ from corrlib._base.text import format_apa
 from corrlib._report.outputs.style import literal_text
 from corrlib._report.wording import shorten
 from corrlib._stats.coefficients.catalogue import definition_of
-from corrlib._stats.square import check_one_matrix, squared
+from corrlib._stats.matrices.square import check_one_matrix, squared
 
 # By the number of cells along the longer side:
 MAX_CELLS_WITH_NUMBERS = 25  # Smaller cells have no room for a number.

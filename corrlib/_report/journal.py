@@ -11,8 +11,8 @@ from corrlib._base.text import format_alpha, format_apa, format_percent
 from corrlib._report.typeset import CellLines, JournalTable, Panel
 from corrlib._report.wording import format_range, name_coefficient, name_jackknife_units
 from corrlib._stats.coefficients.catalogue import definition_of
-from corrlib._stats.matrix_record import MatrixRecord, VariableSummary
-from corrlib._stats.square import check_one_matrix, variables_of
+from corrlib._stats.matrices.record import MatrixRecord, VariableSummary
+from corrlib._stats.matrices.square import check_one_matrix, variables_of
 
 SummaryKind = Literal["auto", "mean", "median"]
 

@@ -10,8 +10,8 @@ from corrlib._base.text import format_percent, plural
 from corrlib._report.outputs.prose import escape
 from corrlib._report.wording import format_range, name_jackknife_units, name_tests
 from corrlib._stats.coefficients.catalogue import definition_of
-from corrlib._stats.correlate import PERMUTATIONS
-from corrlib._stats.matrix_record import MatrixRecord
+from corrlib._stats.matrices.record import MatrixRecord
+from corrlib._stats.options import PERMUTATIONS
 
 # The full reference of each work, by its citation.
 REFERENCES = tomllib.loads(Path(__file__).with_name("references.toml").read_text("utf-8"))

@@ -1,184 +1,247 @@
 """The difference of two correlations, by Zou's (2007) way of combining their own intervals."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
-from corrlib._base.errors import InputError, check_choice
-from corrlib._stats.coefficients.statistic import Method
-from corrlib._stats.data.columns import Column, as_column, check_paired
-from corrlib._stats.data.sample import table_columns
-from corrlib._stats.designs.design import Design, as_design
-from corrlib._stats.inference.advice import choose
-from corrlib._stats.inference.evidence import Evidence
-from corrlib._stats.inference.intervals import interval_fields
-from corrlib._stats.inference.inversion import quantile_to_span, reach
-from corrlib._stats.inference.links import by_jackknife, by_resampling
-from corrlib._stats.inference.replicated import Replicated
-from corrlib._stats.inference.request import Request
-from corrlib._stats.inference.significance import ALTERNATIVES, pvalue_from_tails
-from corrlib._stats.resampling.streams import Seed, as_stream
+from corrlib._base.errors import InputError
+from corrlib._stats.cautions import as_cautions
+from corrlib._stats.cautions.designs import shared_clusters
+from corrlib._stats.confidence_interval import interval_of
+from corrlib._stats.data.pairs import Pair, as_frequencies, pair_from_table
+from corrlib._stats.data.variables import as_variable, check_paired, drop_listwise
+from corrlib._stats.designs.design import as_design
+from corrlib._stats.fits import Fit, fit_pair
+from corrlib._stats.hints import (
+    Alternative,
+    ContingencyTable,
+    Covariates,
+    Flag,
+    Integer,
+    IntervalMethod,
+    Labels,
+    Method,
+    Seed,
+    Top,
+    Values,
+)
+from corrlib._stats.inference.pvalues import invert_interval
+from corrlib._stats.links import link_in_same_cases
+from corrlib._stats.options import Options, check_level, check_resamples
+from corrlib._stats.resampling.streams import as_stream
 from corrlib._stats.results import Comparison
 
-SHARED_CLUSTERS = (
-    "The groups have cluster labels in common, but were taken to be independent. For groups that "
-    "share clusters, use correlation_matrix with by= and differences=True."
-)
+MAX_DIFFERENCE = 2.0  # between two correlations
 
 
 def compare(
-    x1: Any = None,
-    y1: Any = None,
-    x2: Any = None,
-    y2: Any = None,
+    x1: Values | None = None,
+    y1: Values | None = None,
+    x2: Values | None = None,
+    y2: Values | None = None,
     method: Method = "spearman",
     *,
-    paired: bool,
-    interval: str = "auto",
+    paired: Flag,
+    interval: IntervalMethod = "auto",
     confidence_level: float = 0.95,
-    alternative: str = "two-sided",
-    n_resamples: int = 2000,
+    alternative: Alternative = "two-sided",
+    n_resamples: Integer = 2000,
     rng: Seed = None,
-    m: int | None = None,
-    top: str = "low",
-    weights: Any = None,
-    tables: Any = None,
-    cluster: Any = None,
-    strata: Any = None,
-    sampling_weights: Any = None,
-    within: bool = False,
-    covariates: Any = None,
+    m: Integer | None = None,
+    top: Top = "low",
+    weights: Values | None = None,
+    tables: Sequence[ContingencyTable] | None = None,
+    cluster: Labels | None = None,
+    strata: Labels | None = None,
+    sampling_weights: Values | None = None,
+    within: Flag = False,
+    covariates: Covariates | None = None,
 ) -> Comparison:
-    """An interval and a test for the correlation of (x1, y1) minus that of (x2, y2).
+    """Find an interval and a p-value for one correlation minus another.
 
-    `paired=True` says that all four variables are of the same cases; for a shared variable, pass
-    it twice. With `paired=False` the groups are independent, and `weights`, `tables` and each
-    variable of a study design is a pair, one for each group. The p-value is the level at which the
-    interval would reach zero.
+    Parameters
+    ----------
+    x1, y1 : array_like
+        The variables of the first correlation, as `correlate` takes them.
+    x2, y2 : array_like
+        The variables of the second. If the two share a variable, pass it twice.
+    method : str or callable, default "spearman"
+        The coefficient: "pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d",
+        "polychoric", "footrule", "symmetric_footrule", "greatest_deviation", "top_down",
+        "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
+        describes them.
+    paired : bool
+        True if all four variables are of the same cases; a row that lacks any of them is then
+        dropped. False if the groups are independent. In that case `weights`, and each variable of a
+        study design, is a pair with one entry for each group.
+    interval : str, default "auto"
+        The interval's method: "auto", "score", "jackknife", "percentile", "bca", "fisher",
+        "fieller", "caruso_cliff", "bonett_wright", or under a study design "design_jackknife".
+        `correlate` describes them.
+    confidence_level : float, default 0.95
+        The share of samples in which the interval should hold the population's value.
+    alternative : {"two-sided", "less", "greater"}, default "two-sided"
+        Whether the test looks for any difference, or only for a first correlation that is less or
+        greater than the second.
+    n_resamples : int, default 2000
+        The number of resamples for a bootstrap interval, and for the link between paired estimates.
+    rng : int or numpy.random.Generator, optional
+        A seed, with which a method that resamples gives the same result each time.
+    m : int, optional
+        For "weighted_kendall", how many cases at the top of x count. By default it is half of them.
+    top : {"low", "high"}, default "low"
+        Which values are the top, for the four coefficients that stress the top of a ranking.
+    weights : array_like, optional
+        How many identical cases each row stands for, as whole numbers. They are not survey weights.
+    tables : pair of array_like, optional
+        Two contingency tables of independent groups, in place of the four variables.
+    cluster, strata : array_like, optional
+        For each row, which rows it was sampled with, and in which part of the population.
+    sampling_weights : array_like, optional
+        For each row, how many of the population it stands for.
+    within : bool, default False
+        Whether to correlate inside the clusters, for Pearson or Spearman.
+    covariates : array_like or DataFrame, optional
+        One variable or several to hold fixed, for Pearson or Spearman.
 
+    Returns
+    -------
+    Comparison
+        Its main fields are ``difference``, ``low``, ``high`` and ``pvalue``.
+
+    See Also
+    --------
+    correlation_matrix : With ``by`` and ``differences=True``, it compares every two groups.
+
+    Notes
+    -----
+    Let a and b be how far the two correlations' own intervals reach in the directions that lower
+    the difference, and c the correlation between the two estimates. The lower limit lies
+    √(a² + b² - 2abc) below the difference, and the upper limit is found in the same way [1]_. The
+    p-value is the level at which the interval would reach zero.
+
+    References
+    ----------
+    .. [1] Zou, G. Y. (2007). Toward using confidence intervals to compare correlations.
+       Psychological Methods, 12(4), 399-413.
+
+    Examples
+    --------
+    >>> import corrlib
     >>> young, old = [[20, 5], [5, 20]], [[15, 10], [10, 15]]
-    >>> round(compare(tables=(young, old), paired=False).difference, 2)
+    >>> round(corrlib.compare(tables=(young, old), paired=False).difference, 2)
     0.4
     """
     if not isinstance(paired, bool | np.bool_):
         raise InputError(f"paired must be True or False, not {paired!r}.")
-    check_choice("alternative", alternative, ALTERNATIVES)
-    variables = _variables({"x1": x1, "y1": y1, "x2": x2, "y2": y2}, paired, weights, tables)
-    options = {"cluster": cluster, "strata": strata, "sampling_weights": sampling_weights}
-    options["covariates"] = covariates
-    request = Request(
-        method, as_stream(rng), Design(), None, m, top, interval, confidence_level, n_resamples
-    )
-    requests = [
-        replace(
-            request,
-            stream=request.stream.child(i),
-            design=as_design(
-                **{name: _for_group(i, name, value, paired) for name, value in options.items()},
-                within=within,
-            ),
-            weights=counts,
-        )
-        for i, (_, _, counts) in enumerate(variables)
-    ]
-    if requests[0].design.options != requests[1].design.options:
-        raise InputError("The two groups must have the same options of a study design.")
-    one, two = (r.evidence(x, y) for r, (x, y, _) in zip(requests, variables, strict=True))
-    link = 0.0
-    if paired and isinstance(one, Replicated):
-        link = by_jackknife(one, two)
-    elif paired:
-        link = by_resampling([one, two], variables, request.stream.child("link"))
-    result = difference(one, two, link, request, alternative, bool(paired))
-    first, second = (r.design.cluster for r in requests)
-    if not paired and first and second and set(first.categories) & set(second.categories):
-        result = replace(result, cautions=(*result.cautions, SHARED_CLUSTERS))
-    return result
-
-
-def difference(
-    first: Evidence | Replicated,
-    second: Evidence | Replicated,
-    link: float,
-    request: Request,
-    alternative: str = "two-sided",
-    paired: bool = False,
-) -> Comparison:
-    """`link` is the correlation between the two estimates."""
-    one, two = (interval_fields(e, request) for e in (first, second))
-    gap = one["estimate"] - two["estimate"]
-    reaches = [
-        e.reach
-        if isinstance(e, Replicated)
-        else partial(reach, e, choose(request.interval, e.statistic, e.n, len(e.counts)))
-        for e in (first, second)
-    ]
-
-    def extent(level: float) -> np.ndarray:
-        """How far the interval extends below and above the difference."""
-        (down1, up1), (down2, up2) = (each(level) for each in reaches)
-        return np.array([_combine(down1, up2, link), _combine(up1, down2, link)])
-
-    def both(field: str) -> str:
-        return " and ".join(dict.fromkeys([one.get(field, ""), two.get(field, "")]))
-
-    z = quantile_to_span(gap, extent)
-    below, above = extent(request.confidence_level).tolist()
-    return Comparison(
-        method=one["method"],
-        m=one["m"] if one["m"] == two["m"] else None,
-        top=one["top"],
-        n=one["n"] + (0 if paired else two["n"]),
-        n_dropped=one["n_dropped"] + (0 if paired else two["n_dropped"]),
-        difference=gap,
-        low=max(gap - below, -2.0),
-        high=min(gap + above, 2.0),
-        pvalue=pvalue_from_tails(ndtr(z), ndtr(-z), alternative),
-        first=one["estimate"],
-        second=two["estimate"],
-        confidence_level=one["confidence_level"],
+    paired = bool(paired)
+    pairs = _two_pairs({"x1": x1, "y1": y1, "x2": x2, "y2": y2}, weights, tables, paired)
+    options = Options(
+        method=method,
+        stream=as_stream(rng),
+        m=m,
+        top=top,
+        interval=interval,
+        confidence_level=check_level(confidence_level),
+        n_resamples=check_resamples(n_resamples),
         alternative=alternative,
-        interval=both("interval"),
+    )
+    designs = [
+        as_design(
+            _for_group(group, "cluster", cluster, paired),
+            _for_group(group, "strata", strata, paired),
+            _for_group(group, "sampling_weights", sampling_weights, paired),
+            within,
+            _for_group(group, "covariates", covariates, paired),
+        )
+        for group in range(2)
+    ]
+    if designs[0].given != designs[1].given:
+        raise InputError("The two groups must have the same options of a study design.")
+    first, second = (
+        fit_pair(pair, replace(options, design=design, stream=options.stream.child(group)))
+        for group, (pair, design) in enumerate(zip(pairs, designs, strict=True))
+    )
+    if paired:
+        link = link_in_same_cases(first, second, pairs, options)
+        return difference(first, second, link, options, paired=True)
+    result = difference(first, second, 0.0, options, paired=False)
+    return replace(result, cautions=result.cautions + as_cautions(shared_clusters(*designs)))
+
+
+def difference(first: Fit, second: Fit, link: float, options: Options, paired: bool) -> Comparison:
+    """`link` is the correlation between the two estimates."""
+    one, two = interval_of(first), interval_of(second)
+    gap = one.estimate - two.estimate
+
+    def margins_of_error(level: float) -> np.ndarray:
+        below_first, above_first = first.margins_of_error(level)
+        below_second, above_second = second.margins_of_error(level)
+        return np.array(
+            [_combine(below_first, above_second, link), _combine(above_first, below_second, link)]
+        )
+
+    tails = invert_interval(gap, margins_of_error)
+    below, above = margins_of_error(options.confidence_level).tolist()
+    return Comparison(
+        method=one.method,
+        m=one.m if one.m == two.m else None,
+        top=one.top,
+        n=one.n if paired else one.n + two.n,
+        n_dropped=one.n_dropped if paired else one.n_dropped + two.n_dropped,
+        difference=gap,
+        low=max(gap - below, -MAX_DIFFERENCE),
+        high=min(gap + above, MAX_DIFFERENCE),
+        pvalue=tails.pvalue(options.alternative),
+        first=one.estimate,
+        second=two.estimate,
+        confidence_level=options.confidence_level,
+        alternative=options.alternative,
+        interval=_both(one.interval, two.interval),
         paired=paired,
-        estimand=both("estimand"),
-        design=both("design"),
-        df=min(one["df"], two["df"]) if "df" in one else None,
-        cautions=tuple(dict.fromkeys(one["cautions"] + two["cautions"])),
+        estimand=_both(one.estimand, two.estimand),
+        design=_both(one.design, two.design),
+        df=None if one.df is None or two.df is None else min(one.df, two.df),
+        cautions=tuple(dict.fromkeys(one.cautions + two.cautions)),
     )
 
 
 def _combine(a: float, b: float, link: float) -> float:
+    """Two margins of error add up as the standard errors of a difference do."""
     return float(np.sqrt(max(a * a + b * b - 2 * link * a * b, 0)))
 
 
-def _variables(
-    variables: dict[str, Any], paired: bool, weights: Any, tables: Any
-) -> list[tuple[Column, Column, Any]]:
-    """For each correlation: its x, its y and any frequencies."""
-    given = [value is not None for value in variables.values()]
+def _both(first: str, second: str) -> str:
+    return first if first == second else f"{first} and {second}"
+
+
+def _two_pairs(data: dict[str, Any], weights: Any, tables: Any, paired: bool) -> list[Pair]:
+    given = [values is not None for values in data.values()]
     if tables is not None:
         if paired or any(given) or weights is not None:
             raise InputError("tables= takes the place of the variables, and needs paired=False.")
-        return [table_columns(_for_group(i, "tables", tables, False)) for i in range(2)]
+        return [pair_from_table(_for_group(group, "tables", tables, paired)) for group in range(2)]
     if not all(given):
         raise InputError("Give four variables, x1, y1, x2 and y2. Pass a shared variable twice.")
-    columns = [as_column(value, name) for name, value in variables.items()]
+    variables = [as_variable(values, role) for role, values in data.items()]
     if paired:
-        check_paired(columns)
-        incomplete = np.logical_or.reduce([column.missing for column in columns])
-        columns = [replace(column, missing=incomplete) for column in columns]
+        check_paired(*variables)
+        variables = drop_listwise(variables)
+    x1, y1, x2, y2 = variables
     return [
-        (columns[2 * i], columns[2 * i + 1], _for_group(i, "weights", weights, paired))
-        for i in range(2)
+        Pair(x1, y1, as_frequencies(_for_group(0, "weights", weights, paired))),
+        Pair(x2, y2, as_frequencies(_for_group(1, "weights", weights, paired))),
     ]
 
 
-def _for_group(group: int, name: str, value: Any, paired: bool) -> Any:
-    if paired or value is None:
-        return value
-    if not isinstance(value, tuple | list) or len(value) != 2:
+def _for_group(group: int, name: str, argument: Any, paired: bool) -> Any:
+    """The part of an argument that belongs to the first correlation (0) or the second (1)."""
+    if paired or argument is None:
+        return argument
+    if not isinstance(argument, tuple | list) or len(argument) != 2:
         raise InputError(f"For independent groups, {name} must be a pair: one for each group.")
-    return value[group]
+    return argument[group]

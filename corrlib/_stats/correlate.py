@@ -1,155 +1,227 @@
-"""The coefficient alone, and the coefficient with everything a report needs."""
+"""The estimate with everything that a report needs. docs/architecture.md follows a call."""
 
-import warnings
+from __future__ import annotations
+
 from typing import Any
 
-import numpy as np
-
-from corrlib._base.errors import InputError, check_choice
-from corrlib._stats.coefficients.statistic import Method, prepare, stacked, within_range
+from corrlib._stats.cautions import FOR_CORRELATION, as_cautions, notes_on
+from corrlib._stats.data.pairs import as_pair
 from corrlib._stats.designs.design import as_design
-from corrlib._stats.inference.advice import choose_null, disagreement
-from corrlib._stats.inference.evidence import Evidence
-from corrlib._stats.inference.intervals import interval_fields
-from corrlib._stats.inference.latent import BOUNDARY, at_the_boundary
-from corrlib._stats.inference.replicated import Replicated
-from corrlib._stats.inference.request import BY_DESIGN, Request
-from corrlib._stats.inference.significance import ALTERNATIVES, pvalue_from_tails, run_test
-from corrlib._stats.resampling.bootstrap import evaluate
-from corrlib._stats.resampling.jackknife import can_jackknife
-from corrlib._stats.resampling.streams import Seed, as_stream
-from corrlib._stats.results import Correlation
-
-PERMUTATIONS = 9999
-
-
-def coefficient(
-    x: Any = None,
-    y: Any = None,
-    method: Method = "spearman",
-    *,
-    ties: str = "average",
-    rng: Seed = None,
-    m: int | None = None,
-    top: str = "low",
-    weights: Any = None,
-    table: Any = None,
-    cluster: Any = None,
-    strata: Any = None,
-    sampling_weights: Any = None,
-    within: bool = False,
-    covariates: Any = None,
-) -> float:
-    """A correlation coefficient.
-
-    Seven coefficients have no formula for ties. By default their sums are averaged over all the
-    ways to break the ties; `ties="random"` with an `rng` breaks them once, at random. A float
-    cannot say that rows were dropped for missing values, so a warning does.
-
-    Here and everywhere else, `method` may also be your own function of (x, y). If it has SciPy's
-    `axis` argument, it is given many resamples at once.
-
-    >>> coefficient([1, 2, 3, 4, 5], [2, 1, 3, 4, 5], "kendall")
-    0.8
-    """
-    design = as_design(cluster, strata, sampling_weights, within, covariates)
-    if design.options:
-        check_choice("ties", ties, ("average", "random"))
-        fitted = Request(method, as_stream(rng), design, weights, m, top).evidence(x, y, table)
-        assert isinstance(fitted, Replicated)
-        sample, statistic, value = fitted.sample, fitted.statistic, fitted.estimate
-        cautions = fitted.remarks
-    else:
-        sample, statistic = prepare(x, y, method, weights, table, m, top, ties)
-        if statistic.random_ties and rng is None:
-            raise InputError("ties='random' needs an rng, so that the result can be repeated.")
-        value = within_range(evaluate(statistic, stacked(sample), as_stream(rng), 0)).item()
-        cautions = []
-    cautions += [f"Dropped {sample.n_dropped:,} with a missing value."] * bool(sample.n_dropped)
-    cautions += [BOUNDARY] * at_the_boundary(statistic, stacked(sample))
-    for caution in (*cautions, *statistic.about_values(sample)):
-        warnings.warn(caution, stacklevel=2)
-    return value
+from corrlib._stats.findings import Estimate, Finding, Interval
+from corrlib._stats.fits import Fit, fit_pair
+from corrlib._stats.hints import (
+    Alternative,
+    ContingencyTable,
+    Covariates,
+    Flag,
+    Integer,
+    IntervalMethod,
+    Labels,
+    Method,
+    Null,
+    Seed,
+    Top,
+    Values,
+)
+from corrlib._stats.options import PERMUTATIONS, Options, check_level, check_resamples
+from corrlib._stats.resampling.streams import as_stream
+from corrlib._stats.results import Correlation, common_fields
 
 
 def correlate(
-    x: Any = None,
-    y: Any = None,
+    x: Values | None = None,
+    y: Values | None = None,
     method: Method = "spearman",
     *,
-    interval: str = "auto",
+    interval: IntervalMethod = "auto",
     confidence_level: float = 0.95,
-    null: str = "auto",
-    alternative: str = "two-sided",
-    n_resamples: int = 2000,
+    null: Null = "auto",
+    alternative: Alternative = "two-sided",
+    n_resamples: Integer = 2000,
     rng: Seed = None,
-    m: int | None = None,
-    top: str = "low",
-    weights: Any = None,
-    table: Any = None,
-    cluster: Any = None,
-    strata: Any = None,
-    sampling_weights: Any = None,
-    within: bool = False,
-    covariates: Any = None,
+    m: Integer | None = None,
+    top: Top = "low",
+    weights: Values | None = None,
+    table: ContingencyTable | None = None,
+    cluster: Labels | None = None,
+    strata: Labels | None = None,
+    sampling_weights: Values | None = None,
+    within: Flag = False,
+    covariates: Covariates | None = None,
 ) -> Correlation:
-    """The estimate, a two-sided interval, a p-value and a standard error, in one call.
+    """Estimate a correlation, with a confidence interval, a p-value and a standard error.
 
-    `n_resamples` is for a bootstrap interval; a resampling test uses that many or 9,999, whichever
-    is more. `null="auto"` asks what the default interval asks: is the correlation zero? Under ten
-    pairs it is the exact permutation test.
+    Parameters
+    ----------
+    x, y : array_like
+        The two variables, with a value for each case: lists, arrays, or columns of pandas, polars
+        or Arrow. They may hold numbers, dates, ordered categories, or the words of a common Likert
+        scale. Rows with a missing value are dropped and counted.
+    method : str or callable, default "spearman"
+        The coefficient.
 
-    A study design is given by variables with a value for each row. `cluster` says which rows
-    belong together, `strata` in which part of the population they were sampled, and
-    `sampling_weights` how many of its members each stands for. `within=True` correlates inside the
-    clusters, and `covariates` (one variable, or a table of them) gives the partial correlation.
-    The interval and the test then come from leaving out one cluster, or one case, at a time.
+        - "pearson" measures how close the points lie to a straight line.
+        - "spearman" is Pearson's r of the ranks.
+        - "kendall" (tau-b), "gamma", "kendall_c" and "somers_d" count the pairs of cases that agree
+          and that disagree. They differ in how they allow for ties.
+        - "polychoric" takes two ratings for slices of two normal variables.
+        - "footrule", "symmetric_footrule" and "greatest_deviation" measure the distance between
+          two rankings.
+        - "top_down", "weighted_kendall", "blest" and "symmetric_blest" stress the top of a ranking.
+        - A function of (x, y) is a coefficient of your own. If it has SciPy's ``axis`` argument, it
+          is given many resamples at once.
+    interval : str, default "auto"
+        The method of the interval, which is always two-sided.
 
-    >>> result = correlate([1, 2, 3, 4, 5, 6, 7, 8], [2, 1, 4, 3, 7, 8, 5, 6])
+        - "auto" is the method that covered best for the coefficient in simulations.
+        - "score" is what "auto" means for Pearson, Spearman and the four that count pairs.
+        - "jackknife" suits any coefficient, and so do the bootstraps "percentile" and "bca".
+        - "fisher" (for Pearson), "fieller" (for Spearman and Kendall), and "caruso_cliff" and
+          "bonett_wright" (for Spearman) are formulas that assume normal variables with no ties.
+        - "design_jackknife" is what "auto" and "jackknife" mean under a study design, and for
+          "polychoric". Only "auto" widens it where answers are rare.
+    confidence_level : float, default 0.95
+        The share of samples in which the interval should hold the population's value.
+    null : str, default "auto"
+        The test.
+
+        - "auto" asks what the default interval asks: is the correlation zero? It is "score", or
+          "guarded_permutation" for a coefficient that has no score interval. Under ten pairs it is
+          "permutation", which is then exact.
+        - "studentized_permutation", "independent_bootstrap", "pooled_bootstrap", "t", "fisher"
+          and "normal" are the other choices. `significance` describes them all.
+        - "design_jackknife", or "jackknife" for short, is the test that goes with that interval.
+          It is then the only test, and what "auto" means.
+    alternative : {"two-sided", "less", "greater"}, default "two-sided"
+        Whether the test looks for any correlation, or only for a negative or a positive one.
+    n_resamples : int, default 2000
+        The number of resamples for a bootstrap interval. A resampling test uses that many or 9,999,
+        whichever is more.
+    rng : int or numpy.random.Generator, optional
+        A seed, with which a method that resamples gives the same result each time.
+    m : int, optional
+        For "weighted_kendall", how many cases at the top of x count. By default it is half of them.
+    top : {"low", "high"}, default "low"
+        Which values are the top, for the four coefficients that stress the top of a ranking.
+    weights : array_like, optional
+        How many identical cases each row stands for, as whole numbers. They are not survey weights.
+    table : array_like, optional
+        A table of counts in place of `x` and `y`, with x down its rows, each from low to high.
+    cluster : array_like, optional
+        For each row, a label that says which rows were sampled together, such as a school, or a
+        person who was measured many times.
+    strata : array_like, optional
+        For each row, the separately sampled part of the population that it lies in.
+    sampling_weights : array_like, optional
+        For each row, how many of the population it stands for. Their scale does not matter.
+    within : bool, default False
+        Whether to correlate inside the clusters. It needs `cluster`, and Pearson or Spearman.
+    covariates : array_like or DataFrame, optional
+        One variable or several to hold fixed, which gives the partial correlation. Text and
+        categories enter as factors. It needs Pearson or Spearman.
+
+    Returns
+    -------
+    Correlation
+        Its main fields are ``estimate``, ``low``, ``high``, ``pvalue``, ``se`` and ``cautions``.
+        Its method ``apa`` gives a sentence for a manuscript.
+
+    Raises
+    ------
+    InputError
+        If a variable is constant, there are under three pairs, or an option does not suit the
+        coefficient.
+
+    See Also
+    --------
+    coefficient, confidence_interval, significance : Each gives one part of this result.
+    correlation_matrix : The same for every pair of a table's columns.
+    compare : The difference of two correlations.
+
+    Notes
+    -----
+    The score interval holds each value whose population could plausibly have produced the sample.
+    It assumes no distribution, and allows for ties and for rare answers. Prefer another method only
+    to match a published analysis.
+
+    The last five parameters give a study design. The interval and the test then come from a
+    jackknife that leaves out one cluster, or one case, at a time [1]_. The coefficients that are
+    made for rankings take no design.
+
+    References
+    ----------
+    .. [1] Rust, K. F., & Rao, J. N. K. (1996). Variance estimation for complex surveys using
+       replication techniques. Statistical Methods in Medical Research, 5(3), 283-310.
+
+    Examples
+    --------
+    >>> import corrlib
+    >>> result = corrlib.correlate([1, 2, 3, 4, 5, 6, 7, 8], [2, 1, 4, 3, 7, 8, 5, 6])
     >>> round(result.estimate, 3), round(result.pvalue, 3), result.exact
     (0.762, 0.037, True)
+
+    A table of counts will do in place of the rows.
+
+    >>> corrlib.correlate(table=[[20, 8, 2], [9, 18, 8], [3, 7, 25]], method="kendall").apa()
+    "Kendall's tau-b was τb = .56, 95% CI [.41, .68], p < .001, N = 100."
     """
-    design = as_design(cluster, strata, sampling_weights, within, covariates)
-    request = Request(
-        method, as_stream(rng), design, weights, m, top, interval, confidence_level, n_resamples
-    )
-    return correlation(request.evidence(x, y, table), request, null, alternative)
-
-
-def correlation(
-    evidence: Evidence | Replicated, request: Request, null: str, alternative: str
-) -> Correlation:
-    fields = interval_fields(evidence, request)
-    if isinstance(evidence, Replicated):
-        if null not in BY_DESIGN:
-            raise InputError(
-                f"null={null!r} is not supported with a study design or with polychoric's default "
-                "interval, where the test comes from the same jackknife. Use null='auto'."
-            )
-        side = check_choice("alternative", alternative, ALTERNATIVES)
-        return Correlation(
-            **fields,
-            pvalue=pvalue_from_tails(*evidence.tails(), side),
-            null=fields["interval"],
-            alternative=side,
-            exact=False,
-            se=evidence.se,
-            se_method="jackknife",
-        )
-    sample, statistic = evidence.sample, evidence.statistic
-    null = choose_null(null, statistic, sample.n)
-    test = run_test(evidence, null, alternative, max(request.n_resamples, PERMUTATIONS))
-    resampled = fields["n_resamples"] or not can_jackknife(statistic, len(sample.counts))
-    variance = evidence.replicates.var(ddof=1) if resampled else evidence.jackknife_variance[0]
-    cautions = (*fields["cautions"], *test.cautions, *disagreement(test, fields))
-    fields["cautions"] = tuple(dict.fromkeys(cautions))
-    return Correlation(
-        **fields,
-        pvalue=test.pvalue,
-        null=test.null,
+    options = Options(
+        method=method,
+        design=as_design(cluster, strata, sampling_weights, within, covariates),
+        stream=as_stream(rng),
+        m=m,
+        top=top,
+        interval=interval,
+        confidence_level=check_level(confidence_level),
+        n_resamples=check_resamples(n_resamples),
+        null=null,
         alternative=alternative,
-        exact=test.exact,
-        test_resamples=0 if test.exact else test.n_resamples,
-        se=float(np.sqrt(variance)),
-        se_method="bootstrap" if resampled else "jackknife",
+        test_resamples=max(int(n_resamples), PERMUTATIONS),
     )
+    options.design.check_no_table(table)
+    (result,) = correlations(fit_pair(as_pair(x, y, weights, table), options))
+    return result
+
+
+def correlations(fit: Fit) -> list[Correlation]:
+    """The result for each sample of a fit."""
+    results = []
+    for estimate, interval, test, spread in zip(
+        fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), strict=True
+    ):
+        notes = notes_on(Finding(estimate, interval, test), FOR_CORRELATION)
+        result = Correlation(
+            **interval_fields(estimate, interval),
+            pvalue=test.pvalue,
+            null=test.null,
+            alternative=test.alternative,
+            exact=test.exact,
+            test_resamples=test.n_random_resamples,
+            se=spread.standard_error,
+            se_method=spread.method,
+            cautions=as_cautions(notes),
+        )
+        results.append(result)
+    return results
+
+
+def interval_fields(estimate: Estimate, interval: Interval) -> dict[str, Any]:
+    """Those of a `ConfidenceInterval`, but for its cautions."""
+    fields = common_fields(estimate.sample, estimate.statistic) | {
+        "estimate": estimate.value,
+        "low": interval.low,
+        "high": interval.high,
+        "confidence_level": interval.level,
+        "interval": interval.method,
+        "n_resamples": interval.n_resamples,
+        "n_redrawn": interval.n_redrawn,
+        "bootstrap_distribution": interval.replicates,
+    }
+    cases, model = estimate.cases, estimate.goodness_of_fit
+    if cases:
+        fields.update(estimand=cases.design.estimand, design=cases.description(), df=cases.df)
+    if model:
+        fields.update(g2=model.g2, g2_df=model.df, g2_pvalue=model.pvalue)
+        if cases and cases.design.given:
+            fields.update(g2_pvalue=None)  # The test of fit needs independent cases.
+    return fields

@@ -1,9 +1,10 @@
 """What the public functions return, and how each result prints."""
 
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from scipy.special import ndtri
 
 from corrlib._base.errors import InputError, check_between, check_choice
 from corrlib._base.text import Printable, format_apa, format_p, format_percent
@@ -14,123 +15,117 @@ from corrlib._stats.data.sample import Sample
 if TYPE_CHECKING:
     import pandas
 
-
-def described(sample: Sample, statistic: Statistic) -> dict[str, Any]:
-    """The fields that every result has."""
-    return {
-        "method": statistic.method,
-        "m": statistic.m,
-        "top": statistic.top,
-        "n": sample.n,
-        "n_dropped": sample.n_dropped,
-    }
+MIN_PRINTED_PVALUE = 1e-300
+MIN_APA_DIGITS, MAX_APA_DIGITS = 2, 9
+ROUNDING_IN_COUNT = 1e-9  # keeps a share of the resamples at a whole number, if it is one
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
+    """What every result has. A result is frozen, and prints as a few readable lines.
+
+    Attributes
+    ----------
+    method : str
+        The coefficient's name, or that of your own function.
+    m : int or None
+        For "weighted_kendall", how many cases at the top it counted.
+    top : {"low", "high"} or None
+        For a coefficient that stresses the top of a ranking, which values were the top.
+    n : int
+        The number of cases that were used.
+    n_dropped : int
+        The number that were left out for a missing value.
+    cautions : tuple of str
+        What a reader should know before trusting the result.
+    estimand : str
+        Under a study design, which correlation this is, such as "controlling for 'age'".
+    design : str
+        Under a study design, the units that the jackknife left out in turn.
+    df : int or None
+        Under a study design, the degrees of freedom.
+    """
+
     method: str
-    m: int | None  # weighted Kendall only
-    top: str | None  # top-weighted coefficients only
+    m: int | None
+    top: str | None
     n: int
-    n_dropped: int  # cases left out for a missing value
+    n_dropped: int
     cautions: tuple[str, ...] = ()
-    # Under a study design. A result without one has no columns for these.
-    estimand: str = ""  # such as "controlling for 'age'"
-    design: str = ""  # the units that the jackknife left out
+    estimand: str = ""
+    design: str = ""
     df: int | None = None
 
     def to_frame(self) -> "pandas.DataFrame":
-        """The result as one row."""
+        """Give the result as one row of a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has a column for each field but the arrays. The columns of a study design, and of a
+            test of fit, are there only if the result has one.
+        """
         import pandas
 
-        return pandas.DataFrame([self._row()])
-
-    def _row(self) -> dict[str, Any]:
-        row = {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
-        cautions = " ".join(row.pop("cautions"))
-        for first, *others in (("design", "estimand", "df"), ("g2", "g2_df", "g2_pvalue")):
-            if row.get(first) in ("", None):
-                row = {name: row[name] for name in row if name not in (first, *others)}
-        return {**row, "cautions": cautions}
+        return pandas.DataFrame([as_row(self)])
 
     def _lines(self) -> list[str]:
+        """What it prints between its heading and its cautions."""
         raise NotImplementedError
 
     def __str__(self) -> str:
         return str(Printable(repr(self)))
 
     def __repr__(self) -> str:
-        about = [f"{definition_of(self.method).label} {self.estimand}".strip(), f"n = {self.n:,}"]
-        about += [f"m = {self.m}"] if self.m else []
-        about += [f"top = {self.top} values"] if self.top else []
-        about += [f"{self.n_dropped:,} dropped for missing values"] if self.n_dropped else []
-        lines = self._lines() + [f"jackknife over {self.design}{_freedom(self.df)}"] * bool(
-            self.design
-        )
-        lines += [f"Caution: {caution}" for caution in self.cautions]
-        return "\n  ".join([", ".join(about), *lines])
-
-
-def _freedom(df: int | None) -> str:
-    return f", df = {df:,}" if df else ""
-
-
-def _resamples(count: int, redrawn: int) -> str:
-    text = f", {count:,} resamples" if count else ""
-    return text + (f", {redrawn:,} undefined ones redrawn" if redrawn else "")
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class StandardError(Result):
-    se: float
-    mean: float
-    b0: int
-    b1: int
-    n_resamples: int
-    n_redrawn: int
-    pdb: float
-    delta: float
-
-    def _lines(self) -> list[str]:
-        return [
-            f"standard error {format_apa(self.se, 4)}, bootstrap mean {format_apa(self.mean, 4)}",
-            f"three-step bootstrap (pdb = {self.pdb:g}, delta = {self.delta:g}): "
-            f"B0 = {self.b0:,}, B1 = {self.b1:,}{_resamples(self.n_resamples, self.n_redrawn)}",
-        ]
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class IdealStandardError(Result):
-    se: float
-    mean: float
-    kurtosis: float  # excess
-    monte_carlo_error: float  # of `se`; zero unless ties are broken at random
-    n_resamples: int  # the distinct ones in which the coefficient is defined
-    # The whole distribution. A value may be listed more than once.
-    values: np.ndarray | None = field(default=None, compare=False)
-    probabilities: np.ndarray | None = field(default=None, compare=False)
-
-    def _lines(self) -> list[str]:
-        error = self.monte_carlo_error
-        return [
-            f"standard error {format_apa(self.se, 4)}, bootstrap mean {format_apa(self.mean, 4)}, "
-            f"excess kurtosis {self.kurtosis:z.3f}",
-            f"ideal bootstrap over {self.n_resamples:,} distinct resamples, "
-            + (f"random ties, Monte Carlo error {format_apa(error, 5)}" if error else "exact"),
-        ]
+        name = f"{definition_of(self.method).label} {self.estimand}".strip()
+        heading = f"{name}, n = {self.n:,}"
+        if self.m:
+            heading += f", m = {self.m}"
+        if self.top:
+            heading += f", top = {self.top} values"
+        if self.n_dropped:
+            heading += f", {self.n_dropped:,} dropped for missing values"
+        lines = [heading, *self._lines()]
+        if self.design:
+            lines.append(_jackknife_over(self))
+        lines.extend(f"Caution: {caution}" for caution in self.cautions)
+        return "\n  ".join(lines)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ConfidenceInterval(Result):
+    """What `confidence_interval` returns. It also has the fields of a `Result`.
+
+    Attributes
+    ----------
+    estimate : float
+        The sample's coefficient.
+    low, high : float
+        The limits of the interval.
+    confidence_level : float
+        The level that was asked for.
+    interval : str
+        The method that was used, which is never "auto". It is "unseen_share" where a bound stands
+        in for an interval of no width, and "widened_jackknife" where a design's was widened.
+    n_resamples : int
+        The number of bootstrap resamples, or 0 if the method uses none.
+    n_redrawn : int
+        The number of resamples that had no coefficient, and were drawn again.
+    bootstrap_distribution : ndarray or None
+        The coefficient in each resample, in ascending order.
+    g2, g2_df, g2_pvalue : float, int and float, or None
+        For "polychoric", the likelihood-ratio test of its model. There is no p-value for a 2x2
+        table, or under a study design.
+    """
+
     estimate: float
     low: float
     high: float
     confidence_level: float
-    interval: str  # the method used; never "auto"
+    interval: str
     n_resamples: int
     n_redrawn: int
-    bootstrap_distribution: np.ndarray | None = field(default=None, compare=False)  # ascending
-    # The fit of a polychoric correlation's model
+    bootstrap_distribution: np.ndarray | None = field(default=None, compare=False)
     g2: float | None = None
     g2_df: int | None = None
     g2_pvalue: float | None = None
@@ -153,67 +148,84 @@ class ConfidenceInterval(Result):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Significance(Result):
-    estimate: float
-    pvalue: float
-    null: str
-    alternative: str
-    exact: bool  # every arrangement was listed
-    n_resamples: int
-    n_redrawn: int
-    null_distribution: np.ndarray | None = field(default=None, compare=False)  # ascending
-
-    def critical_value(self, alpha: float, alternative: str = "greater") -> float:
-        """The point of the null distribution that has a share `alpha` beyond it, in one tail."""
-        check_between("alpha", alpha)
-        upper = check_choice("alternative", alternative, ("less", "greater")) == "greater"
-        if self.null_distribution is None:
-            raise InputError(
-                f"null={self.null!r} has no resampled distribution of the coefficient."
-            )
-        beyond = int(alpha * len(self.null_distribution) + 1e-9)
-        return float(self.null_distribution[-1 - beyond if upper else beyond])
-
-    def _lines(self) -> list[str]:
-        how = ", exact" if self.exact else _resamples(self.n_resamples, self.n_redrawn)
-        p = f"p = {self.pvalue:.4g}" if self.pvalue > 1e-300 else "p < 1e-300"
-        return [f"estimate {format_apa(self.estimate)}, {p}, {self.alternative} ({self.null}{how})"]
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
 class Correlation(ConfidenceInterval):
+    """What `correlate` returns. It also has the fields of a `ConfidenceInterval`.
+
+    Attributes
+    ----------
+    pvalue : float
+        The p-value of the test.
+    null : str
+        The test that was used, which is never "auto".
+    alternative : {"two-sided", "less", "greater"}
+        What the test looked for.
+    exact : bool
+        Whether the p-value comes from a list of every way to pair the values.
+    test_resamples : int
+        The number of resamples behind a p-value that is not exact, or 0 if it used none.
+    se : float
+        The standard error of the estimate.
+    se_method : {"jackknife", "bootstrap"}
+        Where the standard error comes from.
+    """
+
     pvalue: float
     null: str
     alternative: str
     exact: bool
-    test_resamples: int = 0  # the random draws behind a p-value that is sampled
+    test_resamples: int = 0
     se: float
-    se_method: str  # "jackknife" or "bootstrap"
+    se_method: str
 
     def apa(self) -> str:
-        """The result as a sentence in APA style."""
+        """Write the result as a sentence in APA style.
+
+        Returns
+        -------
+        str
+            Its numbers have two decimals, or more if the interval is too narrow for two.
+        """
         definition = definition_of(self.method)
-        options = [f"m = {self.m}"] if self.m else []
-        options += [f"{self.top} values at the top"] if self.top else []
-        name = definition.label + (f" ({', '.join(options)})" if options else "")
-        name = "Tetrachoric correlation" if self.g2_df == 0 else name
-        name += f", {self.estimand}," * bool(self.estimand)
-        freedom = f"({self.n - 2})" if "t" in definition.tests and not self.design else ""
-        widened = "widened " * (self.interval == "widened_jackknife")
-        how = f" ({widened}jackknife over {self.design}{_freedom(self.df)})" * bool(self.design)
-        remarks = ["one-tailed"] * (self.alternative != "two-sided")
-        remarks += [f"Monte Carlo, {self.test_resamples:,} resamples"] * bool(self.test_resamples)
-        about_p = f" ({'; '.join(remarks)})" if remarks else ""
-        digits = next((d for d in range(2, 9) if self.high - self.low > 2 * 10**-d), 9)
+        symbol = definition.symbol
+        if "t" in definition.tests and not self.design:
+            symbol += f"({self.n - 2})"
+        digits = MIN_APA_DIGITS
+        while digits < MAX_APA_DIGITS and self.high - self.low <= 2 * 10**-digits:
+            digits += 1
         estimate, low, high = (format_apa(v, digits) for v in (self.estimate, self.low, self.high))
-        return Printable(
-            f"{name} was {definition.symbol}{freedom} = {estimate}, "
+        sentence = (
+            f"{self._apa_subject()} was {symbol} = {estimate}, "
             f"{format_percent(self.confidence_level)} CI [{low}, {high}], "
-            f"{format_p(self.pvalue)}{about_p}, N = {self.n:,}{how}."
+            f"{self._apa_pvalue()}, N = {self.n:,}"
         )
+        if self.interval == "widened_jackknife":
+            sentence += f" (widened {_jackknife_over(self)})"
+        elif self.design:
+            sentence += f" ({_jackknife_over(self)})"
+        return Printable(f"{sentence}.")
+
+    def _apa_subject(self) -> str:
+        name = "Tetrachoric correlation" if self.g2_df == 0 else definition_of(self.method).label
+        options = []
+        if self.m:
+            options.append(f"m = {self.m}")
+        if self.top:
+            options.append(f"{self.top} values at the top")
+        if options:
+            name += f" ({', '.join(options)})"
+        return f"{name}, {self.estimand}," if self.estimand else name
+
+    def _apa_pvalue(self) -> str:
+        remarks = []
+        if self.alternative != "two-sided":
+            remarks.append("one-tailed")
+        if self.test_resamples:
+            remarks.append(f"Monte Carlo, {self.test_resamples:,} resamples")
+        text = format_p(self.pvalue)
+        return f"{text} ({'; '.join(remarks)})" if remarks else text
 
     def _lines(self) -> list[str]:
-        how = ", exact" if self.exact else _resamples(self.test_resamples, 0)
+        how = ", exact" if self.exact else _resamples(self.test_resamples)
         return [
             *super()._lines(),
             f"{format_p(self.pvalue)}, {self.alternative} ({self.null}{how})",
@@ -222,8 +234,98 @@ class Correlation(ConfidenceInterval):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
+class Significance(Result):
+    """What `significance` returns. It also has the fields of a `Result`.
+
+    Attributes
+    ----------
+    estimate : float
+        The sample's coefficient.
+    pvalue : float
+        The p-value of the test.
+    null : str
+        The test that was used, which is never "auto".
+    alternative : {"two-sided", "less", "greater"}
+        What the test looked for.
+    exact : bool
+        Whether the p-value comes from a list of every way to pair the values.
+    n_resamples : int
+        The number of resamples that were drawn or listed, or 0 for a formula.
+    n_redrawn : int
+        The number of resamples that had no coefficient, and were passed over.
+    null_distribution : ndarray or None
+        The coefficient in each resample, in ascending order, if the p-value rests on that alone.
+    """
+
+    estimate: float
+    pvalue: float
+    null: str
+    alternative: str
+    exact: bool
+    n_resamples: int
+    n_redrawn: int
+    null_distribution: np.ndarray | None = field(default=None, compare=False)
+
+    def critical_value(
+        self, alpha: float, alternative: Literal["less", "greater"] | str = "greater"
+    ) -> float:
+        """Find the point of the null distribution that has a given share beyond it.
+
+        Parameters
+        ----------
+        alpha : float
+            The share, in one tail.
+        alternative : {"greater", "less"}, default "greater"
+            Whether that is the upper tail or the lower.
+
+        Returns
+        -------
+        float
+            A value of the coefficient.
+        """
+        check_between("alpha", alpha)
+        check_choice("alternative", alternative, ("less", "greater"))
+        if self.null_distribution is None:
+            raise InputError(
+                f"null={self.null!r} has no resampled distribution of the coefficient."
+            )
+        n_beyond = int(alpha * len(self.null_distribution) + ROUNDING_IN_COUNT)
+        place = n_beyond if alternative == "less" else -1 - n_beyond
+        return float(self.null_distribution[place])
+
+    def _lines(self) -> list[str]:
+        how = ", exact" if self.exact else _resamples(self.n_resamples, self.n_redrawn)
+        p = f"p < {MIN_PRINTED_PVALUE:g}"
+        if self.pvalue > MIN_PRINTED_PVALUE:
+            p = f"p = {self.pvalue:.4g}"
+        return [f"estimate {format_apa(self.estimate)}, {p}, {self.alternative} ({self.null}{how})"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Result):
-    difference: float  # first minus second
+    """What `compare` returns. It also has the fields of a `Result`.
+
+    Attributes
+    ----------
+    difference : float
+        The first correlation minus the second.
+    low, high : float
+        The limits of the interval for the difference.
+    pvalue : float
+        The p-value for no difference.
+    first, second : float
+        The two correlations.
+    confidence_level : float
+        The level that was asked for.
+    alternative : {"two-sided", "less", "greater"}
+        What the test looked for.
+    interval : str
+        The method, or the two methods, behind the limits of each correlation.
+    paired : bool
+        Whether the two correlations are of the same cases.
+    """
+
+    difference: float
     low: float
     high: float
     pvalue: float
@@ -231,14 +333,184 @@ class Comparison(Result):
     second: float
     confidence_level: float
     alternative: str
-    interval: str  # the method, or the two, behind the limits of each correlation
+    interval: str
     paired: bool
 
     def _lines(self) -> list[str]:
+        cases = "the same cases" if self.paired else "independent groups"
         return [
-            f"{format_apa(self.first)} against {format_apa(self.second)}, "
-            + ("in the same cases" if self.paired else "in independent groups"),
+            f"{format_apa(self.first)} against {format_apa(self.second)}, in {cases}",
             f"difference {self.difference:z.3f}, {format_percent(self.confidence_level)} interval "
             f"[{self.low:z.3f}, {self.high:z.3f}] (Zou's method, from {self.interval})",
             f"{format_p(self.pvalue)}, {self.alternative}",
         ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StandardError(Result):
+    """What `standard_error` returns. It also has the fields of a `Result`.
+
+    Attributes
+    ----------
+    se, mean : float
+        The standard deviation and the mean of the coefficient over the resamples.
+    b0 : int
+        The number of resamples that a normal distribution would need.
+    b1 : int
+        The number that the kurtosis of those first resamples calls for.
+    n_resamples : int
+        The number that were used, which is the larger of the two.
+    n_redrawn : int
+        The number of resamples that had no coefficient, and were drawn again.
+    pdb, delta : float
+        The accuracy that was asked for.
+    """
+
+    se: float
+    mean: float
+    b0: int
+    b1: int
+    n_resamples: int
+    n_redrawn: int
+    pdb: float
+    delta: float
+
+    def _lines(self) -> list[str]:
+        return [
+            f"standard error {format_apa(self.se, 4)}, bootstrap mean {format_apa(self.mean, 4)}",
+            f"three-step bootstrap (pdb = {self.pdb:g}, delta = {self.delta:g}): "
+            f"B0 = {self.b0:,}, B1 = {self.b1:,}{_resamples(self.n_resamples, self.n_redrawn)}",
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class IdealStandardError(Result):
+    """What `ideal_standard_error` returns. It also has the fields of a `Result`.
+
+    Attributes
+    ----------
+    se, mean, kurtosis : float
+        The standard deviation, the mean and the excess kurtosis of the bootstrap distribution.
+    monte_carlo_error : float
+        The standard error of `se`. It is 0 unless ties are broken at random.
+    n_resamples : int
+        The number of distinct resamples in which the coefficient is defined.
+    values, probabilities : ndarray
+        The whole distribution. A value may be listed more than once.
+    """
+
+    se: float
+    mean: float
+    kurtosis: float
+    monte_carlo_error: float
+    n_resamples: int
+    values: np.ndarray | None = field(default=None, compare=False)
+    probabilities: np.ndarray | None = field(default=None, compare=False)
+
+    def _lines(self) -> list[str]:
+        accuracy = "exact"
+        if self.monte_carlo_error:
+            accuracy = f"random ties, Monte Carlo error {format_apa(self.monte_carlo_error, 5)}"
+        return [
+            f"standard error {format_apa(self.se, 4)}, bootstrap mean {format_apa(self.mean, 4)}, "
+            f"excess kurtosis {self.kurtosis:z.3f}",
+            f"ideal bootstrap over {self.n_resamples:,} distinct resamples, {accuracy}",
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Coverage(Result):
+    """What `coverage` returns. It also has the fields of a `Result`.
+
+    Attributes
+    ----------
+    interval : str
+        The method that was studied, which is never "auto".
+    confidence_level : float
+        The level that the intervals claimed.
+    n_samples : int
+        The number of samples that were drawn, each of `n` cases.
+    truth : float
+        The population's coefficient.
+    coverage : float
+        The share of the intervals that held it.
+    too_high, too_low : float
+        The shares that lay wholly above it, and wholly below it.
+    mean_width : float
+        The mean width of the intervals.
+    bias : float
+        The mean estimate minus the truth.
+    """
+
+    interval: str
+    confidence_level: float
+    n_samples: int
+    truth: float
+    coverage: float
+    too_high: float
+    too_low: float
+    mean_width: float
+    bias: float
+
+    def control_limits(self, alpha: float = 0.05) -> tuple[float, float]:
+        """Find the range in which chance alone leaves the coverage of a perfect method.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The share of studies in which it falls outside that range even so.
+
+        Returns
+        -------
+        low, high : float
+            The limits, from the normal approximation to the binomial distribution.
+        """
+        level, quantile = self.confidence_level, ndtri(1 - check_between("alpha", alpha) / 2)
+        margin = float(quantile * np.sqrt(level * (1 - level) / self.n_samples))
+        return max(level - margin, 0.0), min(level + margin, 1.0)
+
+    def _lines(self) -> list[str]:
+        low, high = self.control_limits()
+        return [
+            f"the {format_percent(self.confidence_level)} {self.interval} interval covered "
+            f"{format_apa(self.truth)} in {format_apa(self.coverage)} "
+            f"of {self.n_samples:,} samples "
+            f"(control limits {format_apa(low, 4)} to {format_apa(high, 4)})",
+            f"too high in {format_apa(self.too_high)}, too low in {format_apa(self.too_low)}; "
+            f"mean width {self.mean_width:.3f}",
+        ]
+
+
+def common_fields(sample: Sample, statistic: Statistic) -> dict[str, Any]:
+    """The fields that every result must be given."""
+    return {
+        "method": statistic.method,
+        "m": statistic.m,
+        "top": statistic.top,
+        "n": sample.n,
+        "n_dropped": sample.n_dropped,
+    }
+
+
+def as_row(result: Result) -> dict[str, Any]:
+    """The fields that fit in a table's cells, with the cautions last and as one text."""
+    left_out = ["cautions"]
+    if not result.design:
+        left_out += ["estimand", "design", "df"]
+    if getattr(result, "g2", None) is None:
+        left_out += ["g2", "g2_df", "g2_pvalue"]
+    names = [item.name for item in fields(result) if item.compare]  # Arrays are not compared.
+    row = {name: getattr(result, name) for name in names if name not in left_out}
+    return {**row, "cautions": " ".join(result.cautions)}
+
+
+def _jackknife_over(result: Result) -> str:
+    text = f"jackknife over {result.design}"
+    return f"{text}, df = {result.df:,}" if result.df else text
+
+
+def _resamples(count: int, n_redrawn: int = 0) -> str:
+    text = f", {count:,} resamples" if count else ""
+    if n_redrawn:
+        text += f", {n_redrawn:,} undefined ones redrawn"
+    return text

@@ -1,191 +1,217 @@
-"""Bootstrap standard errors: Andrews and Buchinsky's (2000) three steps, and their ideal."""
+"""Bootstrap standard errors: from as many resamples as an accuracy needs, or from them all."""
 
-from collections.abc import Callable
-from math import ceil, sqrt
-from typing import Any, NamedTuple
+from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtri
 
-from corrlib._base.errors import InputError, check_between
-from corrlib._stats.coefficients.statistic import TOLERANCE, Method, prepare, stacked
-from corrlib._stats.resampling.bootstrap import MOST_RESAMPLES, bootstrap, in_pieces, lanes_for
-from corrlib._stats.resampling.enumeration import Distribution, enumerate_bootstrap
-from corrlib._stats.resampling.multinomial import Multinomial
-from corrlib._stats.resampling.streams import Seed, Stream, as_stream
-from corrlib._stats.results import IdealStandardError, StandardError, described
+from corrlib._base.errors import check_between
+from corrlib._stats.cautions import as_cautions
+from corrlib._stats.cautions.intervals import no_spread
+from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic
+from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.data.pairs import as_pair
+from corrlib._stats.hints import ContingencyTable, Integer, Method, Seed, Ties, Top, Values
+from corrlib._stats.options import Options
+from corrlib._stats.resampling.bootstrap import bootstrap
+from corrlib._stats.resampling.enumeration import enumerate_bootstrap
+from corrlib._stats.resampling.streams import Stream, as_stream
+from corrlib._stats.resampling.three_steps import Tally, three_steps
+from corrlib._stats.results import IdealStandardError, StandardError, common_fields
 
-Tally = tuple[np.ndarray, np.ndarray]  # distinct replicates, and how often each came up
-
-KURTOSIS_RESAMPLES = 500  # R
-NO_SPREAD = (
-    "Every resample gave the same value, so this standard error understates the uncertainty."
-)
+DECIMALS_OF_A_REPLICATE = 14  # the rest is rounding error
 
 
 def standard_error(
-    x: Any = None,
-    y: Any = None,
+    x: Values | None = None,
+    y: Values | None = None,
     method: Method = "spearman",
     *,
     pdb: float = 5,
     delta: float = 0.05,
     rng: Seed = None,
-    ties: str = "random",
-    m: int | None = None,
-    top: str = "low",
-    weights: Any = None,
-    table: Any = None,
+    ties: Ties = "random",
+    m: Integer | None = None,
+    top: Top = "low",
+    weights: Values | None = None,
+    table: ContingencyTable | None = None,
 ) -> StandardError:
-    """The bootstrap standard error, from as many resamples as the three-step method asks for.
+    """Find the bootstrap standard error, from as many resamples as a stated accuracy needs.
 
-    The aim is to come within `pdb` percent of the ideal bootstrap with probability 1 - `delta`.
-    Ties are broken at random, as in Maturi & Elsayigh (2010); `ties="average"` leaves that noise
-    out. For a dozen pairs or fewer, prefer `ideal_standard_error`.
+    Parameters
+    ----------
+    x, y : array_like
+        The two variables, as `correlate` takes them. Rows with a missing value are dropped.
+    method : str or callable, default "spearman"
+        The coefficient: "pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d",
+        "polychoric", "footrule", "symmetric_footrule", "greatest_deviation", "top_down",
+        "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
+        describes them.
+    pdb : float, default 5
+        The bound, in percent, on the deviation from the ideal bootstrap, which has infinitely many
+        resamples.
+    delta : float, default 0.05
+        The chance of exceeding that bound.
+    rng : int or numpy.random.Generator, optional
+        A seed, with which a method that resamples gives the same result each time.
+    ties : {"random", "average"}, default "random"
+        What to do with a resample's ties in the seven coefficients that are made for rankings.
+        "random" breaks them, as Maturi and Elsayigh did, and "average" leaves that noise out.
+    m : int, optional
+        For "weighted_kendall", how many cases at the top of x count. By default it is half of them.
+    top : {"low", "high"}, default "low"
+        Which values are the top, for the four coefficients that stress the top of a ranking.
+    weights : array_like, optional
+        How many identical cases each row stands for, as whole numbers. They are not survey weights.
+    table : array_like, optional
+        A table of counts in place of `x` and `y`, with x down its rows, each from low to high.
 
-    >>> standard_error([1, 2, 3, 4, 5, 6], [2, 1, 4, 3, 6, 5], pdb=10, rng=1).b0
+    Returns
+    -------
+    StandardError
+        Its main fields are ``se``, ``mean`` and ``n_resamples``.
+
+    See Also
+    --------
+    ideal_standard_error : The ideal itself, which is the better choice for up to 12 pairs.
+
+    Notes
+    -----
+    This is the three-step method [1]_. A distribution with excess kurtosis g needs
+    2500 (2 + g) z² / pdb² resamples, where z is the normal quantile of delta / 2. The first step
+    draws that many for g = 0, the second estimates g from them, and the third draws the rest.
+    Maturi and Elsayigh [2]_ apply it to ten coefficients.
+
+    Near -1 and 1 a correlation's error is far from symmetric, so report an interval when you can.
+
+    References
+    ----------
+    .. [1] Andrews, D. W. K., & Buchinsky, M. (2000). A three-step method for choosing the number of
+       bootstrap repetitions. Econometrica, 68(1), 23-51.
+    .. [2] Maturi, T. A., & Elsayigh, A. (2010). A comparison of correlation coefficients via a
+       three-step bootstrap approach. Journal of Mathematics Research, 2(2), 3-10.
+
+    Examples
+    --------
+    >>> import corrlib
+    >>> corrlib.standard_error([1, 2, 3, 4, 5, 6], [2, 1, 4, 3, 6, 5], pdb=10, rng=1).b0
     193
     """
-    sample, statistic = prepare(x, y, method, weights, table, m, top, ties)
+    options = Options(method=method, stream=as_stream(rng), m=m, top=top, ties=ties)
+    sample, statistic = options.prepare(as_pair(x, y, weights, table).sample())
     pdb, delta = check_between("pdb", pdb, 0, 100), check_between("delta", delta)
-    redrawn = []
+    n_redrawn = 0
 
     def draw(count: int, stream: Stream) -> Tally:
-        values, undefined = bootstrap(stacked(sample), statistic, count, [stream])
-        redrawn.append(undefined)
-        if statistic.function:
-            return _tally_of_near(values)
-        return np.unique(values.round(14), return_counts=True)
+        nonlocal n_redrawn
+        (replicates,), (n_undefined,) = bootstrap(stacked(sample), statistic, count, [stream])
+        n_redrawn += int(n_undefined)
+        return _tally(replicates, statistic)
 
-    run = three_steps(draw, pdb, delta, as_stream(rng))
+    se, mean, b0, b1 = three_steps(draw, pdb, delta, options.stream)
     return StandardError(
-        **described(sample, statistic),
-        **run._asdict(),
-        n_resamples=max(run.b0, run.b1),
-        n_redrawn=sum(redrawn),
+        **common_fields(sample, statistic),
+        se=se,
+        mean=mean,
+        b0=b0,
+        b1=b1,
+        n_resamples=max(b0, b1),
+        n_redrawn=n_redrawn,
         pdb=pdb,
         delta=delta,
-        cautions=() if run.se > TOLERANCE else (NO_SPREAD,),
+        cautions=as_cautions(no_spread(se)),
     )
 
 
-def _tally_of_near(values: np.ndarray) -> Tally:
-    """A function's last bits can depend on the processor, so they must not tell values apart."""
-    values = np.sort(values, axis=None)
-    firsts = np.flatnonzero(np.diff(values, prepend=-np.inf) > TOLERANCE)
-    return values[firsts], np.diff(firsts, append=len(values))
-
-
 def ideal_standard_error(
-    x: Any = None,
-    y: Any = None,
+    x: Values | None = None,
+    y: Values | None = None,
     method: Method = "spearman",
     *,
     rng: Seed = 0,
-    ties: str = "random",
-    m: int | None = None,
-    top: str = "low",
-    weights: Any = None,
-    table: Any = None,
+    ties: Ties = "random",
+    m: Integer | None = None,
+    top: Top = "low",
+    weights: Values | None = None,
+    table: ContingencyTable | None = None,
 ) -> IdealStandardError:
-    """The bootstrap standard error with B = infinity, from a list of every distinct resample.
+    """Find the standard error of the ideal bootstrap, from a list of every distinct resample.
 
-    It is exact, except that random ties are averaged over 400,000 tie-breakings, whose
-    `monte_carlo_error` is reported. More than 2,000,000 distinct resamples are refused.
+    Parameters
+    ----------
+    x, y : array_like
+        The two variables, as `correlate` takes them. Rows with a missing value are dropped.
+    method : str or callable, default "spearman"
+        The coefficient: "pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d",
+        "polychoric", "footrule", "symmetric_footrule", "greatest_deviation", "top_down",
+        "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
+        describes them.
+    rng : int or numpy.random.Generator, default 0
+        The seed for breaking ties at random. Nothing else is random.
+    ties : {"random", "average"}, default "random"
+        What to do with a resample's ties in the seven coefficients that are made for rankings.
+        "random" breaks them, as Maturi and Elsayigh did, and "average" leaves that noise out.
+    m : int, optional
+        For "weighted_kendall", how many cases at the top of x count. By default it is half of them.
+    top : {"low", "high"}, default "low"
+        Which values are the top, for the four coefficients that stress the top of a ranking.
+    weights : array_like, optional
+        How many identical cases each row stands for, as whole numbers. They are not survey weights.
+    table : array_like, optional
+        A table of counts in place of `x` and `y`, with x down its rows, each from low to high.
 
-    >>> ideal_standard_error([1, 2, 3], [1, 3, 2], "kendall").n_resamples
+    Returns
+    -------
+    IdealStandardError
+        Its main fields are ``se``, ``mean`` and ``kurtosis``. It also holds the whole distribution.
+
+    Raises
+    ------
+    InputError
+        If there are more than 2,000,000 distinct resamples, as there are with 13 distinct pairs.
+
+    See Also
+    --------
+    standard_error : For larger samples.
+
+    Notes
+    -----
+    Each resample counts by its multinomial probability, so the result is what infinitely many
+    resamples would give [1]_. It is exact, except that random ties are averaged over 400,000
+    tie-breakings, whose ``monte_carlo_error`` is reported.
+
+    References
+    ----------
+    .. [1] Efron, B., & Tibshirani, R. (1986). Bootstrap methods for standard errors, confidence
+       intervals, and other measures of statistical accuracy. Statistical Science, 1(1), 54-75.
+
+    Examples
+    --------
+    Three cases have ten distinct resamples, of which three are constant.
+
+    >>> import corrlib
+    >>> corrlib.ideal_standard_error([1, 2, 3], [1, 3, 2], "kendall").n_resamples
     7
     """
-    sample, statistic = prepare(x, y, method, weights, table, m, top, ties)
-    ideal = enumerate_bootstrap(sample, statistic, as_stream(rng))
-    summary = summarise(ideal)
-    summary.update(values=ideal.values, probabilities=ideal.probabilities)
-    cautions = () if summary["se"] > TOLERANCE else (NO_SPREAD,)
-    return IdealStandardError(**described(sample, statistic), **summary, cautions=cautions)
+    options = Options(method=method, stream=as_stream(rng), m=m, top=top, ties=ties)
+    sample, statistic = options.prepare(as_pair(x, y, weights, table).sample())
+    ideal = enumerate_bootstrap(sample, statistic, options.stream)
+    return IdealStandardError(
+        **common_fields(sample, statistic),
+        se=ideal.standard_deviation,
+        mean=ideal.mean,
+        kurtosis=ideal.excess_kurtosis,
+        monte_carlo_error=ideal.monte_carlo_error,
+        n_resamples=len(np.unique(ideal.resample)),
+        values=ideal.values,
+        probabilities=ideal.probabilities,
+        cautions=as_cautions(no_spread(ideal.standard_deviation)),
+    )
 
 
-def summarise(ideal: Distribution) -> dict[str, Any]:
-    p = ideal.probabilities
-    mean = float(np.sum(p * ideal.values))
-    squares = (ideal.values - mean) ** 2
-    se = float(np.sqrt(np.sum(p * squares)))
-    # The resamples are strata, so only the spread within each one is Monte Carlo error.
-    _, stratum, size = np.unique(ideal.resample, return_inverse=True, return_counts=True)
-    within = squares - (np.bincount(stratum, squares) / size)[stratum]
-    error = np.sqrt(np.sum((p * within) ** 2 * (size / np.maximum(size - 1, 1))[stratum]))
-    varies = se > TOLERANCE
-    return {
-        "se": se,
-        "mean": mean,
-        "kurtosis": float(np.sum(p * squares**2)) / se**4 - 3 if varies else float("nan"),
-        "monte_carlo_error": float(error) / (2 * se) if varies else 0.0,
-        "n_resamples": len(size),
-    }
-
-
-class ThreeSteps(NamedTuple):
-    se: float
-    mean: float
-    b0: int
-    b1: int
-
-
-def three_steps(
-    draw: Callable[[int, Stream], Tally],
-    pdb: float,
-    delta: float,
-    stream: Stream,
-    kurtosis_resamples: int = KURTOSIS_RESAMPLES,
-) -> ThreeSteps:
-    """Run the method on any source of replicates."""
-
-    def needed(kurtosis: float) -> int:
-        count = 2500 * (2 + kurtosis) * ndtri(delta / 2) ** 2 / max(pdb, 1e-9) ** 2
-        if count > MOST_RESAMPLES:
-            raise InputError(
-                f"pdb={pdb:g} and delta={delta:g} need more than the limit of "
-                f"{MOST_RESAMPLES:,} resamples. Use a larger pdb."
-            )
-        return max(ceil(count), 2)
-
-    b0 = needed(0)
-    values, counts = draw(b0, stream.child("first"))
-    b1 = needed(_corrected_kurtosis(values, counts, stream.child("kurtosis"), kurtosis_resamples))
-    if b1 > b0:
-        more, more_counts = draw(b1 - b0, stream.child("more"))
-        values, counts = np.concatenate([values, more]), np.concatenate([counts, more_counts])
-    total = max(b0, b1)
-    mean = float((counts * values).sum() / total)
-    return ThreeSteps(sqrt((counts * (values - mean) ** 2).sum() / (total - 1)), mean, b0, b1)
-
-
-def _corrected_kurtosis(
-    values: np.ndarray, counts: np.ndarray, stream: Stream, resamples: int
-) -> float:
-    """Twice the replicates' excess kurtosis, minus its mean over resamples of the replicates."""
-    if values.max() - values.min() < TOLERANCE:
-        return 0.0
-    total, counts = int(counts.sum()), counts.astype(np.int32)
-    values = values - (counts * values).sum() / total
-    powers = np.vander(values, 5, increasing=True).T
-    multinomial, lanes = Multinomial(counts, total), min(lanes_for(len(counts)), 100)
-
-    def piece(first: int, count: int) -> np.ndarray:
-        drawn = multinomial.draw(stream, first, -(-count // lanes), lanes)
-        return _kurtosis(powers, drawn).ravel()
-
-    again = in_pieces(piece, 0, resamples, len(counts), lanes)[:resamples]
-    observed = _kurtosis(powers, counts.reshape(1, -1, 1))[0, 0]
-    return float(2 * observed - again[~np.isnan(again)].mean())
-
-
-def _kurtosis(powers: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Excess kurtosis, with the paper's divisor B - 1, for counts [layer, value, lane].
-
-    `powers` holds those of each value, from the 0th to the 4th, as [power, value].
-    """
-    s0, s1, s2, s3, s4 = (powers @ counts.astype(float)).swapaxes(0, 1)
-    mean = s1 / s0
-    second = s2 - mean * s1
-    fourth = s4 - mean * (4 * s3 - mean * (6 * s2 - 3 * mean * s1))
-    return (s0 - 1) * fourth / np.where(second > 1e-12 * s2, second * second, np.nan) - 3
+def _tally(replicates: np.ndarray, statistic: Statistic) -> Tally:
+    if not statistic.definition.is_users:
+        return np.unique(replicates.round(DECIMALS_OF_A_REPLICATE), return_counts=True)
+    # A function's last bits can depend on the processor, so they must not tell values apart.
+    ascending = np.sort(replicates)
+    firsts = np.flatnonzero(np.diff(ascending, prepend=-np.inf) > TOLERANCE)
+    return ascending[firsts], np.diff(firsts, append=len(ascending))

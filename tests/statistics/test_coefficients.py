@@ -8,8 +8,15 @@ from scipy import stats
 
 import corrlib
 from corrlib._stats.coefficients.catalogue import COEFFICIENTS
-from corrlib._stats.coefficients.statistic import prepare, stacked
+from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.data.pairs import as_pair
+from corrlib._stats.options import Options
 from corrlib._stats.resampling.jackknife import jackknife
+from corrlib._stats.resampling.streams import Stream
+
+
+def prepare(x, y, method, m=None):
+    return Options(method=method, m=m, stream=Stream(1)).prepare(as_pair(x, y).sample())
 
 
 def test_every_coefficient_has_a_brute_force_twin():
@@ -73,7 +80,7 @@ def test_weighted_kendall_takes_m(m):
 @pytest.mark.parametrize("levels", [3, 12, None])
 def test_jackknife_equals_deleting_each_case(method, levels):
     m = 8 if method == "weighted_kendall" else None
-    sample, statistic = prepare(*draw(1, 40, levels), method, None, None, m, "low")
+    sample, statistic = prepare(*draw(1, 40, levels), method, m)
     x, y = sample.x_values[sample.x], sample.y_values[sample.y]
     expected = [
         corrlib.coefficient(x, y, method, weights=sample.counts - one, m=m)
@@ -84,6 +91,6 @@ def test_jackknife_equals_deleting_each_case(method, levels):
 
 def test_pearson_jackknife_survives_an_extreme_outlier():
     x, y = np.array([1, 2, 3, 4, 1e12]), np.array([1, 3, 2, 5, 4.0])
-    sample, statistic = prepare(x, y, "pearson", None, None, None, "low")
+    sample, statistic = prepare(x, y, "pearson")
     expected = [stats.pearsonr(np.delete(x, i), np.delete(y, i)).statistic for i in range(5)]
     assert jackknife(statistic, stacked(sample)).ravel() == approx(expected)

@@ -29,11 +29,11 @@ def package(tmp_path):
     return shutil.copytree(source, tmp_path / "corrlib", ignore=lambda *_: ["__pycache__"])
 
 
-def shuffle(package, **variables):
+def shuffle(package, first="", **variables):
     """The compiled shuffle, which must be the interpreted one, and whether it was announced."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
     done = subprocess.run(
-        [sys.executable, "-c", SHUFFLE],
+        [sys.executable, "-c", first + SHUFFLE],
         cwd=package.parent,
         env=inherited | variables,
         capture_output=True,
@@ -80,6 +80,18 @@ def test_an_install_with_nowhere_to_cache_still_works(package):
         ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(package / "audit.py")
     )
     assert shuffle(package, **nowhere)[1]
+    assert not list(package.rglob("*.nbi"))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import numba.misc.appdirs; del numba.misc.appdirs.AppDirs",
+        "import numba; del numba.config.CACHE_DIR",
+    ],
+)
+def test_a_numba_that_keeps_its_cache_another_way_still_compiles(package, change):
+    assert shuffle(package, first=change)[1]
     assert not list(package.rglob("*.nbi"))
 
 

@@ -130,7 +130,7 @@ def test_the_shortcut_for_large_designs_is_close_to_refitting(
         "covariates": [d["z"], d["f"]] if partial else None,
     }
     exact = correlate(d["x"], d["y"], method, **options).se
-    monkeypatch.setattr(jackknife, "WORK", 1)
+    monkeypatch.setattr(jackknife, "MAX_REFITTED_ROWS", 1)
     assert 0 < abs(correlate(d["x"], d["y"], method, **options).se / exact - 1) < 0.01
 
 

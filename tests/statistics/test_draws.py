@@ -8,7 +8,7 @@ from definitions import draw
 from scipy import stats
 
 import corrlib
-from corrlib._stats.data.sample import as_sample
+from corrlib._stats.data.pairs import pair_from_table
 from corrlib._stats.resampling import nulls
 from corrlib._stats.resampling.multinomial import Multinomial
 from corrlib._stats.resampling.shuffles import shuffled
@@ -72,7 +72,7 @@ def test_shuffles_are_uniform():
 
 
 def test_whole_tables_follow_the_permutation_distribution():
-    sample = as_sample(None, None, table=[[40, 5, 3], [50, 4, 6]])
+    sample = pair_from_table([[40, 5, 3], [50, 4, 6]]).sample()
     tables = nulls.permutations(sample, Stream(1), 1).draw(0, DRAWS).counts[0]
     outcomes, observed = np.unique(tables, axis=1, return_counts=True)
     assert fits(observed, stats.random_table(*sample.margins).pmf(outcomes.T.reshape(-1, 2, 3)))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from corrlib._stats.coefficients.catalogue import COEFFICIENTS
-from corrlib._stats.coefficients.table import INFLUENCE, JACKKNIFE, VALUE, Stack, run
+from corrlib._stats.coefficients.table import INFLUENCE, JACKKNIFE, VALUE, Stack, run_kernel
 from corrlib._stats.jit import Loop
 from corrlib._stats.resampling.multinomial import Multinomial
 from corrlib._stats.resampling.shuffles import break_ties, one_case_a_cell, shuffled
@@ -57,7 +57,7 @@ def test_a_kernel(kernel, option, kind, agree):
     else:
         stacks += [pairings(1), pairings(30)]
     for stack in stacks:
-        agree(lambda stack=stack: run(kernel, stack, option, kind))
+        agree(lambda stack=stack: run_kernel(kernel, stack, option, kind))
 
 
 @pytest.mark.parametrize(

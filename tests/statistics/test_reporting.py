@@ -13,7 +13,7 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._stats.matrix import adjusted
+from corrlib._stats.matrices.matrix import adjust_pvalues
 
 
 def test_correlate_agrees_with_its_parts():
@@ -49,9 +49,9 @@ def test_adjustments():
         "none": p,
     }
     for name, values in expected.items():
-        assert adjusted(p, name) == approx(values, nan_ok=True)
+        assert adjust_pvalues(p, name) == approx(values, nan_ok=True)
     p = np.random.default_rng(1).random(40) ** 3
-    assert adjusted(p, "benjamini_hochberg") == approx(stats.false_discovery_control(p))
+    assert adjust_pvalues(p, "benjamini_hochberg") == approx(stats.false_discovery_control(p))
 
 
 @pytest.mark.parametrize("container", [pd.DataFrame, pl.DataFrame, dict])

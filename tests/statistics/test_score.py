@@ -9,10 +9,11 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
-from corrlib._stats.coefficients.statistic import prepare, stacked
-from corrlib._stats.inference.evidence import Evidence
+from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.inference.batch import Batch
+from corrlib._stats.options import Options
 from corrlib._stats.resampling.streams import Stream
-from corrlib._stats.simulation.units import as_population, draw_samples
+from corrlib._stats.simulation.tasks import as_population, draw_samples
 
 SCORED = ["pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d"]
 RARE = [[180, 10], [10, 0]]
@@ -73,7 +74,7 @@ def limits(*args, **options):
 @pytest.mark.parametrize("method", SCORED)
 def test_influence_values_are_derivatives(method):
     q = np.random.default_rng(1).dirichlet(np.ones(12)).reshape(3, 4)
-    sample, statistic = prepare(None, None, method, None, np.ones((3, 4)), None, "low")
+    sample, statistic = as_population(q), Options(method=method, stream=Stream(1)).statistic(12)
     value, found = statistic.influence(stacked(sample, q.reshape(1, -1, 1)))
     assert value[0] == approx(of_shares(q, method))
     assert found.reshape(3, 4) == approx(influence(q, method), abs=1e-6)
@@ -155,8 +156,9 @@ def test_a_simulation_gives_each_sample_the_interval_that_it_gets_alone(method):
     table = corrlib.ordinal_population(np.ones(20), 0.6 ** np.arange(9), 0.6)
     population = as_population(table)
     counts = draw_samples(population, 18, 0, 40, Stream(1))
-    statistic = prepare(None, None, method, None, np.eye(3), None, "low")[1]
-    together = Evidence(population, statistic, 2, Stream(1), counts).walk.limits(1.959963985)
+    statistic = Options(method=method, stream=Stream(1)).statistic(18)
+    batch = Batch(population, counts, statistic, 2, Stream(1), range(40))
+    together = batch.walk.limits(1.959963985)
     alone = [limits(population.x, population.y, method, weights=lane) for lane in counts.T]
     assert np.transpose(together) == approx(np.array(alone), abs=1e-6)
 
@@ -215,3 +217,14 @@ def test_a_sampled_p_value_says_so():
     assert len({corrlib.correlate(x, y, rng=seed).apa() for seed in range(3)}) == 1
     for n in (9, 10):
         assert "Monte Carlo" not in corrlib.correlate(x[:n], y[:n]).apa()
+
+
+@pytest.mark.parametrize("method", SCORED)
+def test_a_table_with_no_association_at_all_gets_a_score_interval_that_mirrors(method):
+    """Its walk begins with a step of 0, which some processors give a minus sign."""
+    for rows, columns in product([(1, 1), (1, 2), (3, 1, 2)], [(2, 3), (3, 2), (2, 2), (1, 2, 4)]):
+        table = np.outer(rows, columns)
+        result = corrlib.confidence_interval(table=table, method=method)
+        assert result.interval == "score"
+        mirrored = limits(table=table[:, ::-1], method=method)
+        assert mirrored == approx((-result.high, -result.low), abs=1e-6)

@@ -7,6 +7,7 @@ from scipy import stats
 
 import corrlib
 from corrlib._stats.inference import null_distributions, score
+from corrlib._stats.inference.batch import Batch
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def test_long_steps_reach_the_limits_and_the_p_value_of_short_ones(slope, steps,
     x, noise = np.random.default_rng(1).normal(size=(2, 60_000))
     y = slope * x + noise
     quick, few = corrlib.correlate(x, y), len(steps)
-    monkeypatch.setattr(score, "MANY_CELLS", len(x) ** 2)
+    monkeypatch.setattr(score, "MAX_CELLS_FOR_SHORT_STEPS", len(x) ** 2)
     slow = corrlib.correlate(x, y)
     assert few < (len(steps) - few) / 2
     assert quick.estimate == approx(stats.spearmanr(x, y).statistic, abs=1e-12)
@@ -34,7 +35,7 @@ def test_long_steps_reach_the_limits_and_the_p_value_of_short_ones(slope, steps,
 def test_heavy_tails_keep_their_short_steps(monkeypatch):
     x, y = np.random.default_rng(1).standard_t(2, size=(2, 12_000))
     found = corrlib.correlate(x, y, "pearson")
-    monkeypatch.setattr(score, "MANY_CELLS", len(x) ** 2)
+    monkeypatch.setattr(score, "MAX_CELLS_FOR_SHORT_STEPS", len(x) ** 2)
     assert corrlib.correlate(x, y, "pearson") == found
 
 
@@ -49,3 +50,31 @@ def test_pairs_with_the_same_margins_share_a_null_distribution(method, n, monkey
     assert len(made) == (10 if method == "pearson" else 2)  # Pearson's depends on the values too.
     for row in table.itertuples():
         assert row.pvalue == corrlib.correlate(columns[row.x], columns[row.y], method, rng=3).pvalue
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("spearman", {}),
+        ("pearson", {"interval": "jackknife", "null": "t"}),
+        ("gamma", {"interval": "bca", "n_resamples": 200, "null": "normal"}),
+        ("blest", {"top": "high", "null": "guarded_permutation"}),
+    ],
+)
+def test_each_pair_of_a_batch_gets_the_very_result_that_it_gets_alone(method, options, monkeypatch):
+    rng = np.random.default_rng(2)
+    items = np.digitize(rng.normal(size=(12, 150)) + 0.3 * rng.normal(size=150), [-0.5, 0.5])
+    sizes, begin = [], Batch.__init__
+
+    def note_size(batch, *arguments, **named):
+        begin(batch, *arguments, **named)
+        sizes.append(batch.size)
+
+    monkeypatch.setattr(Batch, "__init__", note_size)
+    table = corrlib.correlation_matrix(items.T, method, rng=3, **options)
+    assert max(sizes) > 1
+    for row in table.itertuples():
+        alone = corrlib.correlate(items[row.x], items[row.y], method, rng=3, **options)
+        assert (row.low, row.high, row.se) == (alone.low, alone.high, alone.se)
+        if row.test_resamples == alone.test_resamples:  # A small one is drawn again.
+            assert (row.pvalue, row.cautions) == (alone.pvalue, " ".join(alone.cautions))

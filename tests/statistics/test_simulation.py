@@ -13,7 +13,7 @@ from scipy import stats
 import corrlib
 from corrlib import InputError
 from corrlib._base import progress
-from corrlib._stats.simulation import study
+from corrlib._stats.simulation import running
 from corrlib._stats.simulation.populations import cut_normal
 
 SKEWED = [0.55, 0.20, 0.12, 0.08, 0.05]
@@ -90,23 +90,23 @@ def ctrl_c():
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_stops_a_study_and_a_checkpoint_resumes_it(expected, tmp_path, monkeypatch, ctrl_c):
-    calls, simulate = [], study.simulate
+    calls, simulate = [], running.simulate
 
-    def interrupted(unit):
-        calls.append(unit.name)
+    def interrupted(task):
+        calls.append(task.name)
         if len(calls) == 3:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-        return simulate(unit)
+        return simulate(task)
 
     monkeypatch.setenv("CORRLIB_THREADS", "2")
-    monkeypatch.setattr(study, "simulate", interrupted)
+    monkeypatch.setattr(running, "simulate", interrupted)
     with pytest.raises(KeyboardInterrupt):
         corrlib.coverage_study(CELLS, checkpoint=tmp_path, **OPTIONS)
     saved = [path for path in tmp_path.iterdir() if path.name != "study.json"]
     assert 2 <= len(saved) < 10
     saved[0].write_text('{"sums": [[1')
     assert corrlib.coverage_study(CELLS, checkpoint=tmp_path, **OPTIONS).equals(expected)
-    assert len(calls) == 10 + 1  # each unit once, and the damaged one again
+    assert len(calls) == 10 + 1  # each task once, and the damaged one again
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_a_cluster_gives_the_same_bits_though_a_worker_is_killed(expected, tmp_p
                     psutil.Process(victims.pop()).kill()
                 yield result
 
-        monkeypatch.setattr(study, "with_progress", kill_midway)
+        monkeypatch.setattr(running, "with_progress", kill_midway)
         assert corrlib.coverage_study(CELLS, client=client, **OPTIONS).equals(expected)
         assert not victims
 

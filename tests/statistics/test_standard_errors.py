@@ -9,7 +9,7 @@ from scipy import stats
 
 import corrlib
 from corrlib._stats.resampling.streams import Stream
-from corrlib._stats.standard_errors import three_steps
+from corrlib._stats.resampling.three_steps import three_steps
 
 
 @pytest.mark.parametrize("method", ["pearson", "spearman", "kendall"])

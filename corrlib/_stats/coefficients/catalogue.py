@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 from corrlib._stats.coefficients import concordance, distances, influence, leave_one_out, products
 
@@ -14,7 +15,7 @@ class Definition:
     source: str
 
     # How it is computed
-    kernel: Callable | None = None  # a user's function has none
+    kernel: Callable | None = None  # polychoric and a user's function have none
     member: int = 0  # which member of a family the kernels compute
     jackknife: Callable | None = None  # without one, the kernel runs once for each cell
     influence: Callable | None = None  # the score interval and the score test need one
@@ -24,7 +25,7 @@ class Definition:
     intervals: tuple[str, ...] = ()
     tests: tuple[str, ...] = ()
     auto: str = "jackknife"  # the interval that covered best; see docs/intervals.md
-    caveat: str = ""  # said of its intervals in samples of up to 100
+    caveat: str = ""  # the kind of note that its intervals get in small samples
     designs: tuple[str, ...] = ()  # the options of a study design that it takes
 
     # What kind it is
@@ -36,7 +37,8 @@ class Definition:
     takes_m: bool = False
     counts_categories: bool = False  # its value depends on how many of them occur
     role_of_y: str = ""  # if the coefficient is not symmetric
-    unrelated: Callable[[int], float] = lambda n: 0.0  # its mean over all pairings of n cases
+    is_users: bool = False  # a user wrote it, as a function
+    null_value: Callable[[int], float] = lambda n: 0.0  # its mean over all pairings of n cases
 
 
 _SAMPLING = ("cluster", "strata", "sampling_weights")
@@ -46,7 +48,7 @@ _product_moment = partial(
     auto="score",
     designs=(*_SAMPLING, "within", "covariates"),
 )
-_pair_ratio = partial(
+_kendalls_family = partial(
     Definition,
     kernel=concordance.concordance,
     jackknife=leave_one_out.concordance_jackknife,
@@ -82,7 +84,7 @@ COEFFICIENTS = {
         influence=influence.spearman_influence,
         intervals=("score", "fisher", "fieller", "caruso_cliff", "bonett_wright"),
     ),
-    "kendall": _pair_ratio(
+    "kendall": _kendalls_family(
         "Kendall's tau-b",
         "τb",
         "Kendall, 1945",
@@ -94,7 +96,7 @@ COEFFICIENTS = {
         "F",
         "Diaconis & Graham, 1977",
         distances.footrule,
-        unrelated=distances.unrelated_footrule,
+        null_value=distances.footrule_null_value,
     ),
     "symmetric_footrule": _ranking(
         "Symmetric footrule",
@@ -108,7 +110,7 @@ COEFFICIENTS = {
         "Gideon & Hollister, 1987",
         distances.greatest_deviation,
         auto="percentile",
-        caveat="Intervals for greatest_deviation are rough; the default is wider than it need be.",
+        caveat="rough_intervals",
     ),
     "top_down": _top_weighted(
         "Top-down correlation",
@@ -116,14 +118,14 @@ COEFFICIENTS = {
         "Iman & Conover, 1987",
         products.top_down,
         auto="percentile",
-        caveat="In samples of up to 100, 95% intervals for top_down covered as little as 88%.",
+        caveat="short_coverage",
     ),
     "weighted_kendall": _top_weighted(
         "Weighted Kendall's tau",
         "τw",
         "Shieh, 1998",
         concordance.weighted_kendall,
-        caveat="Intervals for weighted_kendall are rough; the default is wider than it need be.",
+        caveat="rough_intervals",
         takes_m=True,
         role_of_y=_COMPARED,
     ),
@@ -133,13 +135,13 @@ COEFFICIENTS = {
     "symmetric_blest": _top_weighted(
         "Symmetric Blest", "ν*", "Genest & Plante, 2003", products.symmetric_blest
     ),
-    "gamma": _pair_ratio(
+    "gamma": _kendalls_family(
         "Goodman-Kruskal gamma", "γ", "Goodman & Kruskal, 1954", member=concordance.GAMMA
     ),
-    "kendall_c": _pair_ratio(
+    "kendall_c": _kendalls_family(
         "Kendall's tau-c", "τc", "Stuart, 1953", member=concordance.TAU_C, counts_categories=True
     ),
-    "somers_d": _pair_ratio(
+    "somers_d": _kendalls_family(
         "Somers' D", "D", "Somers, 1962", member=concordance.SOMERS_D, role_of_y="is the outcome"
     ),
 }
@@ -163,10 +165,16 @@ def definition_of(method: str) -> Definition:
     """
     if method in DEFINITIONS:
         return DEFINITIONS[method]
-    caveat = "Intervals for your own function are untested at this size; `coverage` can test them."
-    return Definition(f"The coefficient {method}", "r", "", auto="percentile", caveat=caveat)
+    return Definition(
+        f"The coefficient {method}",
+        "r",
+        "",
+        auto="percentile",
+        caveat="untested_function",
+        is_users=True,
+    )
 
 
-def supporting(field: str, name: str) -> list[str]:
+def supporting(field: Literal["intervals", "tests", "designs"], name: str) -> list[str]:
     """The coefficients whose `intervals`, `tests` or `designs` include this one."""
     return [method for method, known in DEFINITIONS.items() if name in getattr(known, field)]

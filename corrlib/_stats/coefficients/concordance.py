@@ -2,104 +2,128 @@
 
 import numpy as np
 
-from corrlib._stats.coefficients.table import Table, steered_by
+from corrlib._stats.coefficients.table import Table, branches_on
 from corrlib._stats.jit import anywhere, each_lane, inlined
 
-TAU_B, TAU_C, GAMMA, SOMERS_D = range(4)
+TAU_B, TAU_C, GAMMA, SOMERS_D = range(4)  # the members of Kendall's family
+
+
+@branches_on("x")
+@inlined
+def concordance(table: Table, out: np.ndarray) -> None:
+    lower, higher = cases_in_other_rows(table, False)
+    concordant, discordant = count_pairs(table, lower), count_pairs(table, higher)
+    untied_x, untied_y = count_untied_pairs(table)
+    for lane in each_lane(table.lanes):
+        out[lane] = family_member(
+            table.option,
+            concordant[lane],
+            discordant[lane],
+            untied_x[lane],
+            untied_y[lane],
+            table.n,
+            np.minimum(table.used_rows[lane], table.used_columns[lane]),
+        )
 
 
 @inlined
-def sweep(t: Table, backward: bool) -> tuple[np.ndarray, np.ndarray]:
+def family_member(
+    member: int,
+    concordant: float,
+    discordant: float,
+    untied_x: float,
+    untied_y: float,
+    n: float,
+    shorter_side: int,
+) -> float:
+    """The four members differ only in what they divide the surplus of concordant pairs by."""
+    surplus = concordant - discordant
+    if member == TAU_B:
+        return surplus / np.sqrt(untied_x * untied_y)
+    if member == TAU_C:
+        return surplus * 2 * shorter_side / (n * n * (shorter_side - 1))
+    if member == GAMMA:
+        return surplus / (concordant + discordant)
+    return surplus / untied_x
+
+
+@branches_on("x")
+@inlined
+def weighted_kendall(table: Table, out: np.ndarray) -> None:
+    """Kendall's tau among the m first in x. A row that straddles rank m counts by its share."""
+    m = min(float(table.option), table.n)
+    lower, higher = cases_in_other_rows(table, False)
+    totals = table.row_totals
+    share, places_left = np.empty((len(totals), table.lanes)), np.full(table.lanes, m)
+    for row in range(len(totals)):
+        for lane in each_lane(table.lanes):
+            inside = np.minimum(np.maximum(places_left[lane], 0), totals[row, lane])
+            share[row, lane] = inside / np.maximum(totals[row, lane], 1)
+            places_left[lane] -= totals[row, lane]
+    surplus = np.zeros(table.lanes)
+    for cell in range(len(table.x)):
+        row = table.x[cell]
+        for lane in each_lane(table.lanes):
+            cases = share[row, lane] * table.counts[cell, lane]
+            surplus[lane] += cases * (lower[cell, lane] - higher[cell, lane])
+    for lane in each_lane(table.lanes):
+        out[lane] = 2 * surplus[lane] / (m * (m - 1))
+
+
+@inlined
+def cases_in_other_rows(table: Table, later: bool) -> tuple[np.ndarray, np.ndarray]:
     """For each cell, the cases in earlier (or later) rows that have a lower and a higher y."""
-    cells, width, kind = len(t.x), len(t.columns), t.counts.dtype
-    lower, higher = np.zeros((cells, t.lanes), kind), np.empty((cells, t.lanes), kind)
+    n_cells, n_columns = len(table.x), len(table.column_totals)
+    counts, lanes, dtype = table.counts, table.lanes, table.counts.dtype
+    lower, higher = np.zeros((n_cells, lanes), dtype), np.empty((n_cells, lanes), dtype)
     # A lane that has finished its climb waits at node 0, which is empty, or at a spare last node.
-    tree, level = np.zeros((width + 2, t.lanes), kind), np.zeros((width, t.lanes), kind)
-    seen = np.zeros(t.lanes, kind)
-    step = -1 if backward else 1
-    waiting = cells - 1 if backward else 0  # the first cell that is not yet in the tree
-    for k in range(waiting, -1 if backward else cells, step):
-        while t.x[waiting] != t.x[k]:
-            column = t.y[waiting]
-            for b in each_lane(t.lanes, column):
-                seen[b] += t.counts[waiting, b]
-                level[column, b] += t.counts[waiting, b]
+    tree = np.zeros((n_columns + 2, lanes), dtype)
+    seen, seen_in_column = np.zeros(lanes, dtype), np.zeros((n_columns, lanes), dtype)
+    step = -1 if later else 1
+    waiting = n_cells - 1 if later else 0  # the first cell that is not yet in the tree
+    for cell in range(waiting, -1 if later else n_cells, step):
+        while table.x[waiting] != table.x[cell]:  # Add the rows that are finished.
+            column = table.y[waiting]
+            for lane in each_lane(lanes, column):
+                seen[lane] += counts[waiting, lane]
+                seen_in_column[column, lane] += counts[waiting, lane]
             node = np.int64(column) + 1
-            while anywhere(node <= width):
-                for b in each_lane(t.lanes, node):
-                    tree[node, b] += t.counts[waiting, b]
-                node = np.minimum(node + (node & -node), width + 1)
+            while anywhere(node <= n_columns):
+                for lane in each_lane(lanes, node):
+                    tree[node, lane] += counts[waiting, lane]
+                node = np.minimum(node + (node & -node), n_columns + 1)
             waiting += step
-        column = t.y[k]
+        column = table.y[cell]
         node = np.int64(column)
         while anywhere(node > 0):
-            for b in each_lane(t.lanes, node):
-                lower[k, b] += tree[node, b]
+            for lane in each_lane(lanes, node):
+                lower[cell, lane] += tree[node, lane]
             node = node & (node - 1)
-        for b in each_lane(t.lanes, column):
-            higher[k, b] = seen[b] - lower[k, b] - level[column, b]
+        for lane in each_lane(lanes, column):
+            higher[cell, lane] = seen[lane] - lower[cell, lane] - seen_in_column[column, lane]
     return lower, higher
 
 
 @inlined
-def pairs(t: Table, cases: np.ndarray, partners: np.ndarray) -> np.ndarray:
-    total = np.zeros(t.lanes)
-    for k in range(len(cases)):
-        for b in each_lane(t.lanes):
-            total[b] += np.float64(cases[k, b]) * partners[k, b]
+def count_pairs(table: Table, partners: np.ndarray) -> np.ndarray:
+    """The number of pairs, if each case of a cell has so many `partners`."""
+    total = np.zeros(table.lanes)
+    for cell in range(len(partners)):
+        for lane in each_lane(table.lanes):
+            total[lane] += np.float64(table.counts[cell, lane]) * partners[cell, lane]
     return total
 
 
 @inlined
-def untied_pairs(t: Table, totals: np.ndarray) -> np.ndarray:
-    total = np.zeros(t.lanes)
-    for g in range(len(totals)):
-        for b in each_lane(t.lanes):
-            total[b] += 0.5 * totals[g, b] * (t.n - totals[g, b])
+def count_untied_pairs(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The number of pairs that differ in x, and the number that differ in y."""
+    return _untied_pairs(table, table.row_totals), _untied_pairs(table, table.column_totals)
+
+
+@inlined
+def _untied_pairs(table: Table, totals: np.ndarray) -> np.ndarray:
+    total = np.zeros(table.lanes)
+    for level in range(len(totals)):
+        for lane in each_lane(table.lanes):
+            total[lane] += 0.5 * totals[level, lane] * (table.n - totals[level, lane])
     return total
-
-
-@inlined
-def ratio(
-    member: int, agree: float, differ: float, untied_x: float, untied_y: float, n: float, side: int
-) -> float:
-    """The four members of the family differ only in the divisor. `side` is the table's shorter."""
-    if member == TAU_B:
-        return (agree - differ) / np.sqrt(untied_x * untied_y)
-    if member == TAU_C:
-        return (agree - differ) * 2 * side / (n * n * (side - 1))
-    if member == GAMMA:
-        return (agree - differ) / (agree + differ)
-    return (agree - differ) / untied_x
-
-
-@steered_by("x")
-@inlined
-def concordance(t: Table, out: np.ndarray) -> None:
-    lower, higher = sweep(t, False)
-    agree, differ = pairs(t, t.counts, lower), pairs(t, t.counts, higher)
-    untied_x, untied_y = untied_pairs(t, t.rows), untied_pairs(t, t.columns)
-    for b in each_lane(t.lanes):
-        side = np.minimum(t.used_rows[b], t.used_columns[b])
-        out[b] = ratio(t.option, agree[b], differ[b], untied_x[b], untied_y[b], t.n, side)
-
-
-@steered_by("x")
-@inlined
-def weighted_kendall(t: Table, out: np.ndarray) -> None:
-    """Kendall's tau among the m first in x. A row that straddles rank m counts by its share."""
-    m = min(float(t.option), t.n)
-    lower, higher = sweep(t, False)
-    share, room = np.empty((len(t.rows), t.lanes)), np.full(t.lanes, m)
-    for g in range(len(t.rows)):
-        for b in each_lane(t.lanes):
-            inside = np.minimum(np.maximum(room[b], 0), t.rows[g, b])
-            share[g, b] = inside / np.maximum(t.rows[g, b], 1)
-            room[b] -= t.rows[g, b]
-    total = np.zeros(t.lanes)
-    for k in range(len(t.x)):
-        g = t.x[k]
-        for b in each_lane(t.lanes):
-            total[b] += share[g, b] * t.counts[k, b] * (lower[k, b] - higher[k, b])
-    for b in each_lane(t.lanes):
-        out[b] = 2 * total[b] / (m * (m - 1))

@@ -1,90 +1,126 @@
 """All the jackknife values of a coefficient in one pass, for those that allow it.
 
-Each kernel fills `out[k, b]` with the coefficient of lane b without one case from cell k.
+Each kernel fills `out[cell, lane]` with the lane's coefficient without one case from that cell.
 """
 
 import numpy as np
 
-from corrlib._stats.coefficients.concordance import pairs, ratio, sweep, untied_pairs
-from corrlib._stats.coefficients.products import cross, deviations, mid_ranks, squares
-from corrlib._stats.coefficients.table import Table, side_without
+from corrlib._stats.coefficients.concordance import (
+    cases_in_other_rows,
+    count_pairs,
+    count_untied_pairs,
+    family_member,
+)
+from corrlib._stats.coefficients.products import centred_ranks, centred_values, sums_of_products
+from corrlib._stats.coefficients.table import Table, shorter_side_without
 from corrlib._stats.jit import each_lane, inlined
 
+# If a case leaves less than this share of a sum of squares, what is left is mostly rounding error.
+MIN_SHARE_LEFT = 1e-3
+
 
 @inlined
-def _pearson_afresh(t: Table, without: int, b: int) -> float:
-    """Pearson's r by Welford's running sums."""
-    n = x_mean = y_mean = uu = vv = uv = 0.0
-    for k in range(len(t.x)):
-        count = t.counts[k, b] - (k == without)
+def pearson_jackknife(table: Table, out: np.ndarray) -> None:
+    u, v = centred_values(table)
+    sxy, sxx, syy = sums_of_products(table, u, v)
+    scale = table.n / (table.n - 1)
+    for cell in range(len(table.x)):
+        for lane in range(table.lanes):
+            dx, dy = u[table.x[cell], lane], v[table.y[cell], lane]
+            sxx_left, syy_left = sxx[lane] - scale * dx * dx, syy[lane] - scale * dy * dy
+            out[cell, lane] = (sxy[lane] - scale * dx * dy) / np.sqrt(sxx_left * syy_left)
+            share_left = min(sxx_left / sxx[lane], syy_left / syy[lane])
+            if table.counts[cell, lane] > 0 and share_left < MIN_SHARE_LEFT:
+                out[cell, lane] = _pearson_without(table, cell, lane)
+
+
+@inlined
+def _pearson_without(table: Table, left_out: int, lane: int) -> float:
+    """Pearson's r of the other cases, afresh, by Welford's running sums."""
+    n = x_mean = y_mean = sxx = syy = sxy = 0.0
+    for cell in range(len(table.x)):
+        count = table.counts[cell, lane] - (1 if cell == left_out else 0)
         if count > 0:
-            u, v = t.x_values[t.x[k]] - x_mean, t.y_values[t.y[k]] - y_mean
-            weight, n = count * n / (n + count), n + count
-            x_mean, y_mean = x_mean + u * count / n, y_mean + v * count / n
-            uu, vv, uv = uu + weight * u * u, vv + weight * v * v, uv + weight * u * v
-    return uv / np.sqrt(uu * vv)
+            dx = table.x_values[table.x[cell]] - x_mean
+            dy = table.y_values[table.y[cell]] - y_mean
+            weight = count * n / (n + count)
+            n += count
+            x_mean += dx * count / n
+            y_mean += dy * count / n
+            sxx += weight * dx * dx
+            syy += weight * dy * dy
+            sxy += weight * dx * dy
+    return sxy / np.sqrt(sxx * syy)
 
 
 @inlined
-def pearson_jackknife(t: Table, out: np.ndarray) -> None:
-    u, v = deviations(t, t.rows, t.x_values), deviations(t, t.columns, t.y_values)
-    uv, uu, vv = cross(t, u, v), squares(t, t.rows, u), squares(t, t.columns, v)
-    scale = t.n / (t.n - 1)
-    for k in range(len(t.x)):
-        for b in range(t.lanes):
-            du, dv = u[t.x[k], b], v[t.y[k], b]
-            x_left, y_left = uu[b] - scale * du * du, vv[b] - scale * dv * dv
-            out[k, b] = (uv[b] - scale * du * dv) / np.sqrt(x_left * y_left)
-            # Subtracting an extreme outlier's share leaves only rounding error.
-            if t.counts[k, b] > 0 and min(x_left / uu[b], y_left / vv[b]) < 1e-3:
-                out[k, b] = _pearson_afresh(t, k, b)
+def spearman_jackknife(table: Table, out: np.ndarray) -> None:
+    """Without a case, every other centred rank moves by a half towards that case's."""
+    n = table.n
+    u, v = centred_ranks(table)
+    sxy, sxx, syy = sums_of_products(table, u, v)
+    x_shift, y_shift = effects_of_shifted_ranks(table, u, v)
+    lower_before, higher_before = cases_in_other_rows(table, False)
+    lower_after, higher_after = cases_in_other_rows(table, True)
+    for cell in range(len(table.x)):
+        row, column = table.x[cell], table.y[cell]
+        for lane in each_lane(table.lanes):
+            concordant = lower_before[cell, lane] + higher_after[cell, lane]
+            surplus = concordant - higher_before[cell, lane] - lower_after[cell, lane]
+            shifted = sxy[lane] - x_shift[row, lane] - y_shift[column, lane] + surplus / 4
+            sxy_left = shifted - u[row, lane] * v[column, lane]
+            height = np.float64(table.row_totals[row, lane])
+            width = np.float64(table.column_totals[column, lane])
+            sxx_left = sxx[lane] - (n - height) * (n + height - 1) / 4
+            syy_left = syy[lane] - (n - width) * (n + width - 1) / 4
+            out[cell, lane] = sxy_left / np.sqrt(sxx_left * syy_left)
 
 
 @inlined
-def pull(t: Table, level: np.ndarray, size: int, other: np.ndarray, v: np.ndarray) -> np.ndarray:
+def effects_of_shifted_ranks(
+    table: Table, u: np.ndarray, v: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """What a new case in each row, and in each column, adds to Σuv by moving the others' ranks."""
+    return (
+        _shift_effect(table, table.x, len(u), table.y, v),
+        _shift_effect(table, table.y, len(v), table.x, u),
+    )
+
+
+@inlined
+def _shift_effect(
+    table: Table, level_of: np.ndarray, n_levels: int, other_of: np.ndarray, other_ranks: np.ndarray
+) -> np.ndarray:
     """Half the other variable's ranks summed above each level, minus half those below it."""
-    sums = np.zeros((size, t.lanes))
-    for k in range(len(level)):
-        for b in each_lane(t.lanes):
-            sums[level[k], b] += t.counts[k, b] * v[other[k], b]
-    below = np.zeros(t.lanes)
-    for g in range(size):
-        for b in each_lane(t.lanes):  # the ranks are centred, so they sum to zero over all levels
-            sums[g, b], below[b] = -below[b] - sums[g, b] / 2, below[b] + sums[g, b]
+    sums = np.zeros((n_levels, table.lanes))
+    for cell in range(len(level_of)):
+        level, other = level_of[cell], other_of[cell]
+        for lane in each_lane(table.lanes):
+            sums[level, lane] += table.counts[cell, lane] * other_ranks[other, lane]
+    below = np.zeros(table.lanes)
+    for level in range(n_levels):
+        for lane in each_lane(table.lanes):
+            # The ranks are centred, so they sum to zero over all levels.
+            effect = -below[lane] - sums[level, lane] / 2
+            below[lane] += sums[level, lane]
+            sums[level, lane] = effect
     return sums
 
 
 @inlined
-def spearman_jackknife(t: Table, out: np.ndarray) -> None:
-    """Without case k, every other centred rank moves by a half towards k's."""
-    u, v = mid_ranks(t, t.rows), mid_ranks(t, t.columns)
-    uv, uu, vv = cross(t, u, v), squares(t, t.rows, u), squares(t, t.columns, v)
-    x_pull, y_pull = pull(t, t.x, len(u), t.y, v), pull(t, t.y, len(v), t.x, u)
-    (low_left, high_left), (low_right, high_right) = sweep(t, False), sweep(t, True)
-    for k in range(len(t.x)):
-        i, j = t.x[k], t.y[k]
-        for b in each_lane(t.lanes):
-            signs = low_left[k, b] + high_right[k, b] - high_left[k, b] - low_right[k, b]
-            product = uv[b] - x_pull[i, b] - y_pull[j, b] + signs / 4 - u[i, b] * v[j, b]
-            height, width = np.float64(t.rows[i, b]), np.float64(t.columns[j, b])
-            x_left = uu[b] - (t.n - height) * (t.n + height - 1) / 4
-            y_left = vv[b] - (t.n - width) * (t.n + width - 1) / 4
-            out[k, b] = product / np.sqrt(x_left * y_left)
-
-
-@inlined
-def concordance_jackknife(t: Table, out: np.ndarray) -> None:
-    (low_left, high_left), (low_right, high_right) = sweep(t, False), sweep(t, True)
-    agree, differ = pairs(t, t.counts, low_left), pairs(t, t.counts, high_left)
-    untied_x, untied_y = untied_pairs(t, t.rows), untied_pairs(t, t.columns)
-    for k in range(len(t.x)):
-        for b in each_lane(t.lanes):
-            out[k, b] = ratio(
-                t.option,
-                agree[b] - low_left[k, b] - high_right[k, b],
-                differ[b] - high_left[k, b] - low_right[k, b],
-                untied_x[b] - (t.n - t.rows[t.x[k], b]),
-                untied_y[b] - (t.n - t.columns[t.y[k], b]),
-                t.n - 1,
-                side_without(t, k, b),
+def concordance_jackknife(table: Table, out: np.ndarray) -> None:
+    lower_before, higher_before = cases_in_other_rows(table, False)
+    lower_after, higher_after = cases_in_other_rows(table, True)
+    concordant, discordant = count_pairs(table, lower_before), count_pairs(table, higher_before)
+    untied_x, untied_y = count_untied_pairs(table)
+    for cell in range(len(table.x)):
+        for lane in each_lane(table.lanes):
+            out[cell, lane] = family_member(
+                table.option,
+                concordant[lane] - lower_before[cell, lane] - higher_after[cell, lane],
+                discordant[lane] - higher_before[cell, lane] - lower_after[cell, lane],
+                untied_x[lane] - (table.n - table.row_totals[table.x[cell], lane]),
+                untied_y[lane] - (table.n - table.column_totals[table.y[cell], lane]),
+                table.n - 1,
+                shorter_side_without(table, cell, lane),
             )

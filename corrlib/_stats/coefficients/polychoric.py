@@ -1,56 +1,89 @@
 """The polychoric correlation, by Olsson's (1979) two steps.
 
-The categories are taken to be slices of two normal variables. The margins fix where the slices
-fall, and the estimate is the correlation of those variables under which the table is most likely.
-Arrays of tables are [table, row, column].
+The categories are taken to be slices of two normal variables. The margins fix the thresholds
+between the slices, and the estimate is the correlation of those variables under which the table is
+most likely. Arrays of tables are [table, row, column].
 """
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import chdtrc, ndtri
 
+from corrlib._stats.coefficients.statistic import TOLERANCE, GoodnessOfFit, Statistic
 from corrlib._stats.coefficients.table import Stack
+from corrlib._stats.data.sample import Sample, Undefined
 
-MOST_CATEGORIES = 15
-AT_ONCE = 20_000  # cells, which bounds the memory
+MAX_POLYCHORIC_CATEGORIES = 15
+CELLS_PER_FIT = 20_000  # which bounds the memory
+MAX_NEWTON_STEPS = 100
+CONVERGED = 1e-9  # a step this short is the last
+NUDGE = 1e-6  # the share that is added to a cell to find its influence
+NEARLY_PERFECT = 0.995  # from here a walk would creep towards 1, in cells smaller than the nudge
+MIN_PROBABILITY = 1e-300
+MAX_THRESHOLD = 40  # standard deviations; it stands for infinity
+
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 # A rule for integrals from 0 to 1, with its points crowded towards 0, where ours change fastest.
 NODES, NODE_WEIGHTS = ((_POINTS + 1) / 2) ** 2, _WEIGHTS * (_POINTS + 1) / 2
 
 
-def polychoric(stack: Stack) -> np.ndarray:
-    """The estimate for each table of the stack, as [layer, lane]; NaN where it is undefined."""
-    tables = dense(stack)
-    estimates = np.full(len(tables), np.nan)
-    used = [np.count_nonzero(tables.sum(axis=axis), axis=1) for axis in (1, 2)]
-    varied, step = np.flatnonzero(np.minimum(*used) > 1), AT_ONCE // tables[0].size
-    for start in range(0, len(varied), step):
-        some = varied[start : start + step]
-        estimates[some] = _most_likely(off_the_boundary(tables[some]))
-    return estimates.reshape(-1, stack.counts.shape[2])
+class PolychoricStatistic(Statistic):
+    def __call__(self, stack: Stack) -> np.ndarray:
+        tables = _full_tables(stack)
+        used_rows = np.count_nonzero(tables.sum(axis=2), axis=1)
+        used_columns = np.count_nonzero(tables.sum(axis=1), axis=1)
+        defined = np.flatnonzero((used_rows > 1) & (used_columns > 1))
+        estimates, per_fit = np.full(len(tables), np.nan), CELLS_PER_FIT // tables[0].size
+        for start in range(0, len(defined), per_fit):
+            chosen = defined[start : start + per_fit]
+            estimates[chosen] = _maximum_likelihood(_move_off_boundary(tables[chosen]))
+        return estimates.reshape(stack.layers, stack.lanes)
+
+    def _slopes_and_values(self, population: Stack) -> tuple[np.ndarray, np.ndarray]:
+        """By adding a little to each cell in turn, and last to none."""
+        (shares,), n_cells = population.counts, population.n_cells
+        nudged = shares[:, None] + NUDGE * np.eye(n_cells, n_cells + 1)[:, :, None]
+        estimates = self(population.with_counts(nudged.reshape(1, n_cells, -1)))
+        estimates = estimates.reshape(n_cells + 1, population.lanes)
+        values = estimates[-1]
+        slopes = (estimates[:-1] - values) / NUDGE
+        return slopes, np.where(np.abs(values) > NEARLY_PERFECT, np.sign(values), values)
+
+    def check(self, sample: Sample) -> None:
+        for name, n_levels in zip(sample.names, sample.shape, strict=True):
+            if n_levels > MAX_POLYCHORIC_CATEGORIES:
+                raise Undefined(
+                    f"The polychoric correlation is for up to {MAX_POLYCHORIC_CATEGORIES} ordered "
+                    f"categories, and {name} has {n_levels:,} values."
+                )
+
+    def is_on_boundary(self, table: Stack) -> bool:
+        return _on_boundary(_full_tables(table)).item()
+
+    def goodness_of_fit(self, table: Stack, estimate: float) -> GoodnessOfFit:
+        counts = _full_tables(table)
+        _, n_rows, n_columns = counts.shape
+        df = n_rows * n_columns - n_rows - n_columns
+        if df == 0:
+            return GoodnessOfFit(0.0, 0, None)
+        shares, seen = counts / counts.sum(), counts > 0
+        fitted, _, _ = _cell_probabilities(*_cumulative_margins(shares), np.array([estimate]))
+        ratios = shares[seen] / np.maximum(fitted[seen], MIN_PROBABILITY)
+        g2 = max(0.0, 2 * float(np.sum(counts[seen] * np.log(ratios))))
+        return GoodnessOfFit(g2, df, float(chdtrc(df, g2)))
 
 
-def polychoric_influence(population: Stack) -> np.ndarray:
-    """As an influence kernel's output, by adding a little to each cell in turn."""
-    (shares,), nudge = population.counts, 1e-6
-    cells, lanes = shares.shape
-    nudged = shares[:, None] + nudge * np.eye(cells, cells + 1)[:, :, None]
-    values = polychoric(population._replace(counts=nudged.reshape(1, cells, -1))).reshape(-1, lanes)
-    # A walk would creep towards 1 without end, in cells far smaller than the nudge.
-    reached = np.where(np.abs(values[-1]) > 0.995, np.sign(values[-1]), values[-1])
-    return np.vstack([(values[:-1] - values[-1]) / nudge, reached])
+def _full_tables(stack: Stack) -> np.ndarray:
+    """The stack's tables, written out with their empty cells."""
+    n_rows, n_columns = len(stack.x_values), len(stack.y_values)
+    n_tables, size = stack.layers * stack.lanes, n_rows * n_columns
+    table_start = size * np.arange(n_tables).reshape(stack.layers, 1, stack.lanes)
+    place = table_start + (stack.x.astype(np.intp) * n_columns + stack.y)[:, :, None]
+    counts = np.broadcast_to(stack.counts, place.shape)
+    entries = np.bincount(place.ravel(), counts.ravel(), n_tables * size)
+    return entries.reshape(n_tables, n_rows, n_columns)
 
 
-def dense(stack: Stack) -> np.ndarray:
-    """The stack's tables, written out."""
-    layers, lanes = max(map(len, stack[:3])), stack.counts.shape[2]
-    shape = len(stack.x_values), len(stack.y_values)
-    cell = stack.x.astype(np.intp) * shape[1] + stack.y
-    place = np.arange(layers * lanes).reshape(layers, 1, lanes) * np.prod(shape) + cell[:, :, None]
-    counts = np.broadcast_to(stack.counts, place.shape).ravel()
-    return np.bincount(place.ravel(), counts, layers * lanes * np.prod(shape)).reshape(-1, *shape)
-
-
-def on_the_boundary(tables: np.ndarray) -> np.ndarray:
+def _on_boundary(tables: np.ndarray) -> np.ndarray:
     """Whether no two cases disagree, or no two agree. The likelihood then peaks at 1 or -1."""
 
     def none_discordant(tables: np.ndarray) -> np.ndarray:
@@ -60,81 +93,98 @@ def on_the_boundary(tables: np.ndarray) -> np.ndarray:
     return none_discordant(tables) | none_discordant(tables[:, ::-1])
 
 
-def off_the_boundary(tables: np.ndarray) -> np.ndarray:
+def _move_off_boundary(tables: np.ndarray) -> np.ndarray:
     """Move half a case into the empty cells of such a table, keeping its margins. If chance would
     put less than one case there, move half of that, so that the sign cannot change."""
     totals = tables.sum(axis=(1, 2), keepdims=True)
-    chance = tables.sum(axis=2, keepdims=True) * tables.sum(axis=1, keepdims=True) / totals
-    share = 0.5 / np.maximum((chance * (tables == 0)).sum(axis=(1, 2)), 1)
-    return tables + (share * on_the_boundary(tables))[:, None, None] * (chance - tables)
+    expected = tables.sum(axis=2, keepdims=True) * tables.sum(axis=1, keepdims=True) / totals
+    expected_where_empty = np.where(tables == 0, expected, 0).sum(axis=(1, 2))
+    share = np.where(_on_boundary(tables), 0.5 / np.maximum(expected_where_empty, 1), 0)
+    return tables + share[:, None, None] * (expected - tables)
 
 
-def deviance(table: np.ndarray, rho: float) -> float:
-    """G², which measures how far one table lies from the model."""
-    shares = table[None] / table.sum()
-    rows, columns = _cuts(shares)
-    fitted = np.maximum(_probabilities(rows, columns, np.array([rho]))[0], 1e-300)
-    seen = shares > 0
-    return max(0.0, 2 * float(np.sum(table[seen[0]] * np.log(shares[seen] / fitted[seen]))))
-
-
-def _most_likely(tables: np.ndarray) -> np.ndarray:
-    """Newton's method, which falls back on halving a bracket."""
+def _maximum_likelihood(tables: np.ndarray) -> np.ndarray:
+    """Newton's method on Fisher's scale, which falls back on halving a bracket."""
     shares = tables / tables.sum(axis=(1, 2), keepdims=True)
-    rows, columns = _cuts(shares)
+    rows, columns = _cumulative_margins(shares)
     rho, low, high = np.zeros(len(tables)), np.full(len(tables), -1.0), np.ones(len(tables))
-    moving = np.arange(len(tables))
-    for _ in range(100):
-        r, seen = rho[moving], shares[moving]
-        p, first, second = _probabilities(rows[moving], columns[moving], r)
+    active = np.arange(len(tables))
+    for _ in range(MAX_NEWTON_STEPS):
+        r = rho[active]
         with np.errstate(all="ignore"):
-            rate = np.where(seen > 0, first / p, 0)
-            slope = (seen * rate).sum(axis=(1, 2))
-            curve = (seen * np.where(seen > 0, second / p - rate**2, 0)).sum(axis=(1, 2))
-            slope = np.where(((seen > 0) & (p <= 1e-300)).any(axis=(1, 2)), -r * np.inf, slope)
-            newton = np.tanh(np.arctanh(r) - slope / (curve * (1 - r * r) - 2 * r * slope))
-        low[moving] = np.where(slope > 0, r, low[moving])
-        high[moving] = np.where(slope < 0, r, high[moving])
-        inside = (newton > low[moving]) & (newton < high[moving]) | (np.abs(newton - r) < 1e-12)
-        rho[moving] = np.where(inside, newton, (low[moving] + high[moving]) / 2)
-        rho = np.clip(rho, -1 + 1e-12, 1 - 1e-12)
-        if not len(moving := moving[np.abs(rho[moving] - r) > 1e-9]):
+            slope, curvature = _derivatives(shares[active], rows[active], columns[active], r)
+            newton = np.tanh(np.arctanh(r) - slope / (curvature * (1 - r * r) - 2 * r * slope))
+        low[active] = np.where(slope > 0, r, low[active])
+        high[active] = np.where(slope < 0, r, high[active])
+        in_bracket = (newton > low[active]) & (newton < high[active])
+        trusted = in_bracket | (np.abs(newton - r) < TOLERANCE)
+        rho[active] = np.where(trusted, newton, (low[active] + high[active]) / 2)
+        rho = np.clip(rho, -1 + TOLERANCE, 1 - TOLERANCE)
+        active = active[np.abs(rho[active] - r) > CONVERGED]
+        if not len(active):
             break
     return rho
 
 
-def _cuts(shares: np.ndarray) -> list[np.ndarray]:
-    """The share of the cases below each edge of the rows, and of the columns."""
-    below = [np.pad(shares.sum(axis=axis).cumsum(axis=1), [(0, 0), (1, 0)]) for axis in (2, 1)]
-    return [edges / edges[:, -1:] for edges in below]
+def _derivatives(
+    shares: np.ndarray, rows: np.ndarray, columns: np.ndarray, rho: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first two of the log-likelihood, in rho."""
+    p, dp, d2p = _cell_probabilities(rows, columns, rho)
+    seen = shares > 0
+    rate = np.where(seen, dp / p, 0)
+    slope = (shares * rate).sum(axis=(1, 2))
+    curvature = (shares * np.where(seen, d2p / p - rate**2, 0)).sum(axis=(1, 2))
+    too_strong = (seen & (p <= MIN_PROBABILITY)).any(axis=(1, 2))  # It rules out a case we have.
+    return np.where(too_strong, -rho * np.inf, slope), curvature
 
 
-def _probabilities(rows: np.ndarray, columns: np.ndarray, rho: np.ndarray) -> list[np.ndarray]:
+def _cumulative_margins(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The share of the cases below each edge of the rows, and of the columns, from 0 to 1."""
+
+    def cumulative(margin: np.ndarray) -> np.ndarray:
+        below = np.pad(margin.cumsum(axis=1), [(0, 0), (1, 0)])
+        return below / below[:, -1:]
+
+    return cumulative(shares.sum(axis=2)), cumulative(shares.sum(axis=1))
+
+
+def _cell_probabilities(
+    rows: np.ndarray, columns: np.ndarray, rho: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each cell's probability, and its first two derivatives in rho.
 
-    The derivative of the normal distribution function in rho is its density. That is
-    integrated from a perfect correlation, so the tiny cells far from the diagonal stay precise.
+    The derivative of the normal distribution function in rho is its density. That is integrated
+    from a perfect correlation, so the tiny cells far from the diagonal stay precise. `h` and `k`
+    are the thresholds of x and of y.
     """
     r, sign = rho[:, None, None], np.where(rho < 0, -1, 1)[:, None, None]
-    h = np.clip(ndtri(rows[:, 1:-1]), -40, 40)[:, :, None]
-    k = np.clip(ndtri(columns[:, 1:-1]), -40, 40)[:, None, :]
-    across, up = rows[:, :, None], np.where(sign < 0, 1 - columns[:, None], columns[:, None])
-    lowest, highest = np.minimum(up[..., :-1], up[..., 1:]), np.maximum(up[..., :-1], up[..., 1:])
-    perfect = np.maximum(np.minimum(across[:, 1:], highest) - np.maximum(across[:, :-1], lowest), 0)
+    h = np.clip(ndtri(rows[:, 1:-1]), -MAX_THRESHOLD, MAX_THRESHOLD)[:, :, None]
+    k = np.clip(ndtri(columns[:, 1:-1]), -MAX_THRESHOLD, MAX_THRESHOLD)[:, None, :]
 
-    span = np.arccos(np.abs(r))
+    span = np.arccos(np.abs(r))  # The integral runs over the angle whose cosine is rho.
     angle, gap, product = span[..., None] * NODES, (h - sign * k)[..., None], sign * h * k
     exponent = gap**2 / (2 * np.sin(angle) ** 2) + product[..., None] / (1 + np.cos(angle))
     integral = span * (np.exp(-exponent) * NODE_WEIGHTS).sum(axis=-1) / (2 * np.pi)
+    probabilities = _if_perfect(rows, columns, sign) - sign * _by_cell(integral)
 
-    left, squares = 1 - r * r, h * h + k * k
-    density = np.exp((2 * r * h * k - squares) / (2 * left)) / (2 * np.pi * np.sqrt(left))
-    growth = r / left + (h * k * (1 + r * r) - r * squares) / left**2
-    return [perfect - sign * _by_cell(integral), _by_cell(density), _by_cell(density * growth)]
+    residual, squares = 1 - r * r, h * h + k * k
+    density = np.exp((2 * r * h * k - squares) / (2 * residual)) / (2 * np.pi * np.sqrt(residual))
+    growth = r / residual + (h * k * (1 + r * r) - r * squares) / residual**2
+    return probabilities, _by_cell(density), _by_cell(density * growth)
+
+
+def _if_perfect(rows: np.ndarray, columns: np.ndarray, sign: np.ndarray) -> np.ndarray:
+    """Each cell's probability if rho is `sign`: the overlap of its row's span and its column's."""
+    x_edges = rows[:, :, None]
+    y_edges = np.where(sign < 0, 1 - columns[:, None], columns[:, None])
+    y_low = np.minimum(y_edges[..., :-1], y_edges[..., 1:])
+    y_high = np.maximum(y_edges[..., :-1], y_edges[..., 1:])
+    return np.maximum(np.minimum(x_edges[:, 1:], y_high) - np.maximum(x_edges[:, :-1], y_low), 0)
 
 
 def _by_cell(corners: np.ndarray) -> np.ndarray:
     """From a quantity that accumulates up to each inner corner, its part in each cell."""
-    whole = np.zeros((len(corners), corners.shape[1] + 2, corners.shape[2] + 2))
-    whole[:, 1:-1, 1:-1] = corners
-    return np.diff(np.diff(whole, axis=1), axis=2)
+    padded = np.zeros((len(corners), corners.shape[1] + 2, corners.shape[2] + 2))
+    padded[:, 1:-1, 1:-1] = corners
+    return np.diff(np.diff(padded, axis=1), axis=2)

@@ -1,7 +1,8 @@
 """Coefficients that sum a score of x times a score of y: Pearson, Spearman, top-down and Blest.
 
-Tied values share the mean of the scores of the ranks they occupy. For top-down and Blest, that
-gives exactly the mean of the coefficient over all the ways to break the ties.
+`u` holds the scores of x's levels and `v` those of y's, each as [level, lane]. Tied values share
+the mean of the scores of the ranks they occupy. For top-down and Blest, that gives exactly the mean
+of the coefficient over all the ways to break the ties.
 """
 
 from typing import Any
@@ -11,137 +12,172 @@ import numpy as np
 from corrlib._stats.coefficients.table import Table
 from corrlib._stats.jit import anywhere, each_lane, inlined, log, where
 
-HARMONIC = np.concatenate(([0.0], np.cumsum(1 / np.arange(1, 4096))))
+HARMONIC_NUMBERS = np.concatenate(([0.0], np.cumsum(1 / np.arange(1, 4096))))
 
 
 @inlined
-def cross(t: Table, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    """The sum over cases of the row's score times the column's."""
-    total = np.zeros(t.lanes)
-    for k in range(len(t.x)):
-        i, j = t.x[k], t.y[k]
-        for b in each_lane(t.lanes, j):
-            total[b] += t.counts[k, b] * u[i, b] * v[j, b]
+def pearson(table: Table, out: np.ndarray) -> None:
+    u, v = centred_values(table)
+    _product_moment(table, u, v, out)
+
+
+@inlined
+def spearman(table: Table, out: np.ndarray) -> None:
+    u, v = centred_ranks(table)
+    _product_moment(table, u, v, out)
+
+
+@inlined
+def _product_moment(table: Table, u: np.ndarray, v: np.ndarray, out: np.ndarray) -> None:
+    sxy, sxx, syy = sums_of_products(table, u, v)
+    for lane in each_lane(table.lanes):
+        out[lane] = sxy[lane] / np.sqrt(sxx[lane] * syy[lane])
+
+
+@inlined
+def sums_of_products(
+    table: Table, u: np.ndarray, v: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The sums over the cases of u v, of u² and of v²."""
+    return (
+        _cross_product(table, u, v),
+        _sum_of_squares(table, table.row_totals, u),
+        _sum_of_squares(table, table.column_totals, v),
+    )
+
+
+@inlined
+def _cross_product(table: Table, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    total = np.zeros(table.lanes)
+    for cell in range(len(table.x)):
+        row, column = table.x[cell], table.y[cell]
+        for lane in each_lane(table.lanes, column):
+            total[lane] += table.counts[cell, lane] * u[row, lane] * v[column, lane]
     return total
 
 
 @inlined
-def squares(t: Table, totals: np.ndarray, u: np.ndarray) -> np.ndarray:
-    total = np.zeros(t.lanes)
-    for g in range(len(totals)):
-        for b in each_lane(t.lanes):
-            total[b] += totals[g, b] * u[g, b] * u[g, b]
+def _sum_of_squares(table: Table, totals: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    total = np.zeros(table.lanes)
+    for level in range(len(totals)):
+        for lane in each_lane(table.lanes):
+            total[lane] += totals[level, lane] * scores[level, lane] * scores[level, lane]
     return total
 
 
 @inlined
-def product_moment(t: Table, u: np.ndarray, v: np.ndarray, out: np.ndarray) -> None:
-    uv, uu, vv = cross(t, u, v), squares(t, t.rows, u), squares(t, t.columns, v)
-    for b in each_lane(t.lanes):
-        out[b] = uv[b] / np.sqrt(uu[b] * vv[b])
+def centred_values(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The values of x and of y, less their means."""
+    return (
+        _deviations(table, table.row_totals, table.x_values),
+        _deviations(table, table.column_totals, table.y_values),
+    )
 
 
 @inlined
-def deviations(t: Table, totals: np.ndarray, values: np.ndarray) -> np.ndarray:
-    mean = np.zeros(t.lanes)
-    for g in range(len(totals)):
-        share = values[g] / t.n
-        for b in each_lane(t.lanes):
-            mean[b] += totals[g, b] * share
-    u = np.empty((len(totals), t.lanes))
-    for g in range(len(totals)):
-        value = values[g]
-        for b in each_lane(t.lanes):
-            u[g, b] = value - mean[b]
-    return u
+def _deviations(table: Table, totals: np.ndarray, values: np.ndarray) -> np.ndarray:
+    mean = np.zeros(table.lanes)
+    for level in range(len(totals)):
+        per_case = values[level] / table.n
+        for lane in each_lane(table.lanes):
+            mean[lane] += totals[level, lane] * per_case
+    deviations = np.empty((len(totals), table.lanes))
+    for level in range(len(totals)):
+        value = values[level]
+        for lane in each_lane(table.lanes):
+            deviations[level, lane] = value - mean[lane]
+    return deviations
 
 
 @inlined
-def mid_ranks(t: Table, totals: np.ndarray) -> np.ndarray:
-    """Mid-ranks minus their mean, (n + 1) / 2."""
-    before = np.zeros(t.lanes)
-    u = np.empty((len(totals), t.lanes))
-    for g in range(len(totals)):
-        for b in each_lane(t.lanes):
-            u[g, b] = before[b] + 0.5 * (totals[g, b] - t.n)
-            before[b] += totals[g, b]
-    return u
+def centred_ranks(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The mid-ranks of x and of y, less their mean, (n + 1) / 2."""
+    return _mid_ranks(table, table.row_totals), _mid_ranks(table, table.column_totals)
 
 
 @inlined
-def pearson(t: Table, out: np.ndarray) -> None:
-    product_moment(t, deviations(t, t.rows, t.x_values), deviations(t, t.columns, t.y_values), out)
+def _mid_ranks(table: Table, totals: np.ndarray) -> np.ndarray:
+    below = np.zeros(table.lanes)
+    ranks = np.empty((len(totals), table.lanes))
+    for level in range(len(totals)):
+        for lane in each_lane(table.lanes):
+            ranks[level, lane] = below[lane] + 0.5 * (totals[level, lane] - table.n)
+            below[lane] += totals[level, lane]
+    return ranks
 
 
 @inlined
-def studentized_pearson(t: Table, out: np.ndarray) -> None:
+def studentized_pearson(table: Table, out: np.ndarray) -> None:
     """DiCiccio & Romano's (2017) statistic. Under heavy tails it holds the level far better than
     the jackknife, whose standard error shrinks just when an outlier inflates r."""
-    u, v = deviations(t, t.rows, t.x_values), deviations(t, t.columns, t.y_values)
-    total, spread = cross(t, u, v), cross(t, u * u, v * v)
-    for b in each_lane(t.lanes):
-        out[b] = where(spread[b] > 0, total[b] / np.sqrt(spread[b]), 0.0)
+    u, v = centred_values(table)
+    sxy, variance = _cross_product(table, u, v), _cross_product(table, u * u, v * v)
+    for lane in each_lane(table.lanes):
+        out[lane] = where(variance[lane] > 0, sxy[lane] / np.sqrt(variance[lane]), 0.0)
 
 
 @inlined
-def spearman(t: Table, out: np.ndarray) -> None:
-    product_moment(t, mid_ranks(t, t.rows), mid_ranks(t, t.columns), out)
+def top_down(table: Table, out: np.ndarray) -> None:
+    u, v = _savage_scores(table, table.row_totals), _savage_scores(table, table.column_totals)
+    total = _cross_product(table, u, v)
+    for lane in each_lane(table.lanes):
+        out[lane] = (total[lane] - table.n) / (table.n - _harmonic(int(table.n)))
 
 
 @inlined
-def harmonic(r: Any) -> Any:
-    listed, beyond = HARMONIC[np.minimum(r, len(HARMONIC) - 1)], r >= len(HARMONIC)
-    if not anywhere(beyond):
+def _savage_scores(table: Table, totals: np.ndarray) -> np.ndarray:
+    """The first r Savage scores add up to r (1 + H(n) - H(r)), with H the harmonic numbers."""
+    constant = 1 + _harmonic(int(table.n))
+    rank, sum_before = np.zeros(table.lanes, np.int64), np.zeros(table.lanes)
+    scores = np.empty((len(totals), table.lanes))
+    for level in range(len(totals)):
+        for lane in each_lane(table.lanes):
+            rank[lane] = rank[lane] + totals[level, lane]
+            sum_after = rank[lane] * (constant - _harmonic(rank[lane]))
+            n_tied = np.maximum(totals[level, lane], 1)
+            scores[level, lane] = (sum_after - sum_before[lane]) / n_tied
+            sum_before[lane] = sum_after
+    return scores
+
+
+@inlined
+def _harmonic(r: Any) -> Any:
+    """1 + 1/2 + ... + 1/r, from the list or else from its asymptotic series."""
+    listed = HARMONIC_NUMBERS[np.minimum(r, len(HARMONIC_NUMBERS) - 1)]
+    unlisted = r >= len(HARMONIC_NUMBERS)
+    if not anywhere(unlisted):
         return listed
     r = np.maximum(r, 1)
-    return where(beyond, log(r) + np.euler_gamma + (0.5 - 1 / (12.0 * r)) / r, listed)
+    return where(unlisted, log(r) + np.euler_gamma + (0.5 - 1 / (12.0 * r)) / r, listed)
 
 
 @inlined
-def savage_scores(t: Table, totals: np.ndarray) -> np.ndarray:
-    """The first r Savage scores add up to r (1 + H(n) - H(r)), with H the harmonic numbers."""
-    top = 1 + harmonic(int(t.n))
-    rank, so_far = np.zeros(t.lanes, np.int64), np.zeros(t.lanes)
-    u = np.empty((len(totals), t.lanes))
-    for g in range(len(totals)):
-        for b in each_lane(t.lanes):
-            rank[b] = rank[b] + totals[g, b]
-            running = rank[b] * (top - harmonic(rank[b]))
-            u[g, b] = (running - so_far[b]) / np.maximum(totals[g, b], 1)
-            so_far[b] = running
-    return u
+def blest(table: Table, out: np.ndarray) -> None:
+    u, v = centred_ranks(table)
+    total = _cross_product(table, _blest_weights(table, table.row_totals, u), v)
+    for lane in each_lane(table.lanes):
+        out[lane] = total[lane]
 
 
 @inlined
-def top_down(t: Table, out: np.ndarray) -> None:
-    total = cross(t, savage_scores(t, t.rows), savage_scores(t, t.columns))
-    for b in each_lane(t.lanes):
-        out[b] = (total[b] - t.n) / (t.n - harmonic(int(t.n)))
+def symmetric_blest(table: Table, out: np.ndarray) -> None:
+    u, v = centred_ranks(table)
+    weighted_by_x = _cross_product(table, _blest_weights(table, table.row_totals, u), v)
+    weighted_by_y = _cross_product(table, u, _blest_weights(table, table.column_totals, v))
+    for lane in each_lane(table.lanes):
+        out[lane] = (weighted_by_x[lane] + weighted_by_y[lane]) / 2
 
 
 @inlined
-def blest_weights(t: Table, totals: np.ndarray, u: np.ndarray) -> np.ndarray:
+def _blest_weights(table: Table, totals: np.ndarray, ranks: np.ndarray) -> np.ndarray:
     """The mean of (n + 1 - rank)² over each group of ties, scaled as Blest's coefficient needs."""
-    scale = -12 / (t.n * (t.n + 1) * (t.n + 1) * (t.n - 1))
-    weights = np.empty((len(totals), t.lanes))
-    for g in range(len(totals)):
-        for b in each_lane(t.lanes):
-            from_end, size = (t.n + 1) / 2 - u[g, b], np.float64(totals[g, b])
-            weights[g, b] = scale * (from_end * from_end + (size * size - 1) * (1 / 12))
+    n = table.n
+    scale = -12 / (n * (n + 1) * (n + 1) * (n - 1))
+    weights = np.empty((len(totals), table.lanes))
+    for level in range(len(totals)):
+        for lane in each_lane(table.lanes):
+            from_end = (n + 1) / 2 - ranks[level, lane]
+            n_tied = np.float64(totals[level, lane])
+            variance_of_ties = (n_tied * n_tied - 1) * (1 / 12)
+            weights[level, lane] = scale * (from_end * from_end + variance_of_ties)
     return weights
-
-
-@inlined
-def blest(t: Table, out: np.ndarray) -> None:
-    total = cross(t, blest_weights(t, t.rows, mid_ranks(t, t.rows)), mid_ranks(t, t.columns))
-    for b in each_lane(t.lanes):
-        out[b] = total[b]
-
-
-@inlined
-def symmetric_blest(t: Table, out: np.ndarray) -> None:
-    u, v = mid_ranks(t, t.rows), mid_ranks(t, t.columns)
-    by_x = cross(t, blest_weights(t, t.rows, u), v)
-    by_y = cross(t, u, blest_weights(t, t.columns, v))
-    for b in each_lane(t.lanes):
-        out[b] = (by_x[b] + by_y[b]) / 2

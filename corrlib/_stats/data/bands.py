@@ -4,59 +4,101 @@ import re
 from functools import cache
 from itertools import pairwise
 from math import inf
+from typing import NamedTuple
 
 from corrlib._stats.data.languages import entries, unaccented
 
-MOST_BANDS = 30
+MAX_BANDS = 30
+MAX_BAND_LENGTH = 60  # characters; anything longer is a sentence
+
 # A number, with any currency before it and any one word after it, such as "years".
-_AMOUNT = r"((?:[a-z]{0,2}[$€£] ?)?)(\d+(?:[.,' ]\d{3})*)(?:[.,](\d+))? ?([^\W\d]+|[%€$£]|)"
+_AMOUNT = (
+    r"((?:[a-z]{0,2}[$€£] ?)?)"  # the currency
+    r"(\d+(?:[.,' ]\d{3})*)"  # the whole part, perhaps in groups of three digits
+    r"(?:[.,](\d+))?"  # the decimals
+    r" ?([^\W\d]+|[%€$£]|)"  # the word
+)
+_PARTS_OF_AN_AMOUNT = 4
 
 
-def by_band(answers: set[str]) -> list[str] | None:
+class Band(NamedTuple):
+    low: float
+    high: float
+    currency: str
+    unit: str
+
+
+def order_of_bands(answers: set[str]) -> list[str] | None:
     """The bands from low to high, if they share a unit and do not overlap."""
-    found = {answer: band for answer in answers if (band := _band(unaccented(answer)))}
-    if len(found) < len(answers) or len(found) > MOST_BANDS:
+    if len(answers) > MAX_BANDS:
         return None
-    order = sorted(found, key=lambda answer: found[answer][:2])
-    spans = [found[answer][:2] for answer in order]
-    # Either "1 year" or "5 years" may be written; "$5" and "5k" have a unit each.
-    units = [{band[2][side] for band in found.values()} - {""} for side in (0, 1)]
-    if max(map(len, units)) > 1 or all(low == high for low, high in spans):
+    bands = {}
+    for answer in answers:
+        band = _read_band(unaccented(answer))
+        if band is None or band.low > band.high:
+            return None
+        bands[answer] = band
+    currencies = {band.currency for band in bands.values()} - {""}
+    units = {band.unit for band in bands.values()} - {""}
+    if len(currencies) > 1 or len(units) > 1:
         return None
-    apart = all(lower != upper and lower[1] <= upper[0] for lower, upper in pairwise(spans))
-    return order if apart and all(low <= high for low, high in spans) else None
+    if all(band.low == band.high for band in bands.values()):  # amounts, and not bands at all
+        return None
+    order = sorted(bands, key=lambda answer: bands[answer])
+    if any(_overlap(bands[lower], bands[upper]) for lower, upper in pairwise(order)):
+        return None
+    return order
 
 
-def _band(text: str) -> tuple[float, float, tuple[str, str]] | None:
-    """Its lower and upper ends, and its currency and unit."""
-    if len(text) > 60 or not re.search(r"\d", text):
+def _overlap(lower: Band, upper: Band) -> bool:
+    return lower.high > upper.low or (lower.low, lower.high) == (upper.low, upper.high)
+
+
+def _read_band(text: str) -> Band | None:
+    if len(text) > MAX_BAND_LENGTH or not re.search(r"\d", text):
         return None
-    text = re.sub(r" (old|of age|alt|de edad|de idade)\b", "", re.sub("[–—‐]", "-", text))
-    for kind, form in _forms():
-        if match := form.fullmatch(text):
-            *parts, closing = match.groups("")
-            signs, wholes, fractions, words = (parts[i::4] for i in range(4))
-            ends = [
-                float(re.sub(r"\D", "", whole) + "." + fraction) * (1000 if word == "k" else 1)
-                for whole, fraction, word in zip(wholes, fractions, words, strict=True)
-            ]
-            named = {re.sub("(?<=...)[ens]+$", "", word) for word in (*words, closing)} - {"", "k"}
-            if len(named) <= 1:
-                low, high = -inf if kind == "below" else ends[0], ends[-1]
-                return low, inf if kind == "above" else high, (max(signs), "".join(named))
+    text = re.sub("[–—‐]", "-", text)
+    text = re.sub(r" (old|of age|alt|de edad|de idade)\b", "", text)
+    for kind, form in _band_patterns():
+        match = form.fullmatch(text)
+        if not match:
+            continue
+        *parts, last_word = match.groups("")
+        currencies, wholes, decimals, words = (
+            parts[place::_PARTS_OF_AN_AMOUNT] for place in range(_PARTS_OF_AN_AMOUNT)
+        )
+        units = {_singular(word) for word in (*words, last_word)} - {"", "k"}
+        if len(units) > 1:
+            continue
+        ends = list(map(_amount, wholes, decimals, words))
+        low = -inf if kind == "below" else ends[0]
+        high = inf if kind == "above" else ends[-1]
+        return Band(low, high, max(currencies), "".join(units))
     return None
 
 
+def _amount(whole: str, decimals: str, word: str) -> float:
+    number = float(re.sub(r"\D", "", whole) + "." + decimals)
+    return 1000 * number if word == "k" else number
+
+
+def _singular(word: str) -> str:
+    """Near enough that "1 year" and "5 years" have one unit, in each of our languages."""
+    return re.sub("(?<=...)[ens]+$", "", word)
+
+
 @cache
-def _forms() -> list[tuple[str, re.Pattern[str]]]:
+def _band_patterns() -> list[tuple[str, re.Pattern[str]]]:
+    """Each way to write a band, with its kind. In `wordings.toml`, # stands for an amount."""
     forms = [
         (kind, form)
         for kind in ("below", "above", "between")
         for form in unaccented("/".join(entries(kind))).split("/")
     ]
-    return [(kind, _compiled(form)) for kind, form in [*forms, ("between", "#")]]
+    forms.append(("between", "#"))
+    return [(kind, _as_pattern(form)) for kind, form in forms]
 
 
-def _compiled(form: str) -> re.Pattern[str]:
+def _as_pattern(form: str) -> re.Pattern[str]:
     words = [_AMOUNT if word == "#" else re.escape(word) for word in form.split()]
     return re.compile(" ?".join(words) + r"(?: ([^\W\d]+))?")

@@ -1,83 +1,110 @@
 """The table given to a matrix: which columns to correlate, in which pairs and which groups."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Mapping
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from corrlib._base.errors import InputError, check_choice
-from corrlib._stats.data.columns import Column, as_column, check_paired
-from corrlib._stats.data.labels import as_labels, named_columns
+from corrlib._stats.data.labels import as_labels
+from corrlib._stats.data.variables import Variable, as_variable, check_paired, drop_listwise
 
-MOST_COLUMNS = 1000
-MOST_GROUPS = 20
-Groups = dict[str | None, np.ndarray | None]  # the rows of each; None for the whole sample
+MAX_MATRIX_COLUMNS = 1000
+MAX_GROUPS = 20
+
+Groups = dict[str | None, np.ndarray | None]  # the rows of each; {None: None} for the whole sample
 
 
 class Frame:
-    def __init__(self, frame: Any) -> None:
-        named = named_columns(frame)
-        if named is None:
+    """A table's columns. One that an option names is taken out of those to correlate."""
+
+    def __init__(self, frame: object) -> None:
+        columns = named_columns(frame)
+        if columns is None:
             raise InputError(
                 "frame must be a DataFrame, a dict of columns or a two-dimensional array."
             )
-        self.named, self.names = named, list(named)
+        self.columns = columns
+        self.to_correlate = list(columns)
 
     def take(self, option: Any) -> Any:
-        """The option as it is, or else the column that it names, which is then not correlated."""
+        """The column that the option names, or else the option as it is."""
         if not isinstance(option, str):
             return option
-        self.names = [name for name in self.names if name != option]
-        return self.named[
-            check_choice("column", option, (n for n in self.named if isinstance(n, str)))
-        ]
+        check_choice("column", option, [name for name in self.columns if isinstance(name, str)])
+        self.to_correlate = [name for name in self.to_correlate if name != option]
+        return self.columns[option]
 
     def take_several(self, option: Any) -> Any:
+        """The same for an option that may name several columns, which come as a dict."""
         names = [option] if isinstance(option, str) else option
-        if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
-            rows = len(next(iter(self.named.values()), ()))
-            if len(names) != rows or set(names) <= set(self.named):  # or else it is one factor
-                return {name: self.take(name) for name in names}
-        return option
+        if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+            return option
+        n_rows = len(next(iter(self.columns.values()), ()))
+        is_one_factor = len(names) == n_rows and not set(names) <= set(self.columns)
+        return option if is_one_factor else {name: self.take(name) for name in names}
 
-    def columns(self, listwise: bool, beside: Iterable[Column | None]) -> dict[Any, Column]:
-        """Those that are left to correlate. They must be of the same cases as those `beside`."""
-        if not 2 <= len(self.names) <= MOST_COLUMNS:
+    def variables(
+        self, listwise: bool, beside: Iterable[Variable | None]
+    ) -> dict[Hashable, Variable]:
+        """The columns to correlate. They must be of the same cases as the variables `beside`."""
+        names = self.to_correlate
+        if not 2 <= len(names) <= MAX_MATRIX_COLUMNS:
             raise InputError(
-                f"A matrix needs from 2 to {MOST_COLUMNS:,} columns, not {len(self.names):,}."
+                f"A matrix needs from 2 to {MAX_MATRIX_COLUMNS:,} columns, not {len(names):,}."
             )
-        columns = {name: as_column(self.named[name], repr(name)) for name in self.names}
-        check_paired([*columns.values(), *filter(None, beside)])
-        if not listwise:
-            return columns
-        incomplete = np.logical_or.reduce([column.missing for column in columns.values()])
-        return {name: replace(column, missing=incomplete) for name, column in columns.items()}
+        variables = [as_variable(self.columns[name], repr(name)) for name in names]
+        check_paired(*variables, *beside)
+        if listwise:
+            variables = drop_listwise(variables)
+        return dict(zip(names, variables, strict=True))
 
-    def pairs(self, against: Any) -> list[tuple[Any, Any]]:
+    def pairs(self, against: Any) -> list[tuple[Hashable, Hashable]]:
+        """The names of every two columns, or of each other column with each one of `against`."""
         if against is None:
-            return list(combinations(self.names, 2))
-        several = isinstance(against, Iterable) and not isinstance(against, str)
-        chosen = list(dict.fromkeys(against if several else [against]))
+            return list(combinations(self.to_correlate, 2))
+        if isinstance(against, str) or not isinstance(against, Iterable):
+            against = [against]
+        chosen = list(dict.fromkeys(against))
         for name in chosen:
-            if name not in self.names:
+            if name not in self.to_correlate:
                 raise InputError(
                     f"against names {name!r}, which is not among the columns to correlate."
                 )
-        if not 0 < len(chosen) < len(self.names):
+        others = [name for name in self.to_correlate if name not in chosen]
+        if not chosen or not others:
             raise InputError("against must name some of the columns, and leave some others.")
-        return list(product([name for name in self.names if name not in chosen], chosen))
+        return list(product(others, chosen))
 
-    def groups(self, by: Any, columns: dict[Any, Column]) -> Groups:
-        """A row with no value of `by` is in no group."""
-        if by is None:
-            return {None: None}
-        labels = as_labels(by, "by")
-        check_paired([*columns.values(), labels])
-        used = np.unique(labels.values[~labels.missing])
-        if not 2 <= len(used) <= MOST_GROUPS:
-            raise InputError(
-                f"{labels.name} must make from 2 to {MOST_GROUPS} groups, not {len(used):,}."
-            )
-        return {labels.categories[code]: (labels.values == code) & ~labels.missing for code in used}
+
+def as_groups(by: Any, variables: Iterable[Variable]) -> Groups:
+    """The groups into which `by` divides the rows. A row with no value of it is in none."""
+    if by is None:
+        return {None: None}
+    labels = as_labels(by, "by")
+    check_paired(*variables, labels)
+    present = ~labels.missing
+    codes = np.unique(labels.values[present])
+    if not 2 <= len(codes) <= MAX_GROUPS:
+        raise InputError(
+            f"{labels.name} must make from 2 to {MAX_GROUPS} groups, not {len(codes):,}."
+        )
+    return {labels.categories[code]: present & (labels.values == code) for code in codes}
+
+
+def named_columns(frame: Any) -> dict[Any, Any] | None:
+    """The columns of a DataFrame, a dict or a two-dimensional array. None for anything else."""
+    if hasattr(frame, "collect_schema") and hasattr(frame, "collect"):  # a polars LazyFrame
+        frame = frame.collect()
+    if isinstance(frame, np.ndarray):
+        return dict(enumerate(frame.T)) if frame.ndim == 2 else None
+    if isinstance(frame, Mapping):
+        return dict(frame)
+    if not hasattr(frame, "columns"):
+        return None
+    is_arrow = hasattr(type(frame), "column_names")
+    names = list(frame.column_names if is_arrow else frame.columns)
+    if len(set(names)) < len(names):
+        raise InputError(f"More than one column is named {max(names, key=names.count)!r}.")
+    return {name: frame[name] for name in names}

@@ -8,21 +8,25 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+_HYPHEN_BETWEEN_WORDS_OR_FULL_STOP = re.compile(r"(?<=[^\W\d])(\s*[-‐–_]\s*(?=[^\W\d])|\.\s*$)")
+_ACCENT = re.compile("[\u0300-\u036f]")
+
 
 def normal_form(label: str) -> str:
     """The label without differences of case, spacing, hyphens between words and a full stop."""
     text = unicodedata.normalize("NFKC", label).casefold().replace("−", "-").replace("’", "'")
-    return " ".join(re.sub(r"(?<=[^\W\d])(\s*[-‐–_]\s*(?=[^\W\d])|\.\s*$)", " ", text).split())
+    return " ".join(_HYPHEN_BETWEEN_WORDS_OR_FULL_STOP.sub(" ", text).split())
 
 
 def unaccented(text: str) -> str:
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
+    return _ACCENT.sub("", unicodedata.normalize("NFD", text.casefold()))
 
 
 @lru_cache(maxsize=4096)
-def bare(answer: str) -> str:
+def scale_form(answer: str) -> str:
     """A normal form as the scales hold it: no accents, no ending such as "(a)", and no slash."""
-    return " ".join(re.sub(rf"({pattern('endings')})(?!\w)|/", " ", unaccented(answer)).split())
+    ending_or_slash = rf"({any_entry('endings')})(?!\w)|/"
+    return " ".join(re.sub(ending_or_slash, " ", unaccented(answer)).split())
 
 
 def entries(key: str) -> list[Any]:
@@ -31,27 +35,34 @@ def entries(key: str) -> list[Any]:
 
 
 @cache
-def pattern(key: str) -> str:
+def any_entry(key: str) -> str:
+    """A regular expression for what any language has under this key."""
     return "|".join(entries(key))
 
 
 @cache
 def scales() -> list[dict[str, int]]:
     """Every scale, as the step of each of its wordings."""
-    return [
-        {word: step for step, words in enumerate(scale.split(" < ")) for word in words.split("/")}
-        for language in _languages()
-        for scale in map(unaccented, _written_out(language))
-    ]
+    return [_steps(scale) for language in _languages() for scale in _scales_of(language)]
 
 
-def _written_out(language: dict[str, Any]) -> Iterator[str]:
+def _steps(scale: str) -> dict[str, int]:
+    """Read a scale that is written as "never < rarely/seldom < often"."""
+    steps = unaccented(scale).split(" < ")
+    return {word: step for step, synonyms in enumerate(steps) for word in synonyms.split("/")}
+
+
+def _scales_of(language: dict[str, Any]) -> Iterator[str]:
+    """Those that it lists, and those that it builds from a quality or from two opposites."""
     yield from language["scales"]
-    yield from map(language["amounts"].format, language["qualities"])
-    for down, up in (pair.split(" < ") for pair in language["opposites"]):
-        upper = language["degrees"].format(up).split(" < ")[::-1]
-        middle = language["middle"].format(down, up)
-        yield " < ".join([language["degrees"].format(down), middle, *upper])
+    for quality in language["qualities"]:
+        yield language["amounts"].format(quality)
+    for opposites in language["opposites"]:
+        negative, positive = opposites.split(" < ")
+        lower_half = language["degrees"].format(negative)
+        middle = language["middle"].format(negative, positive)
+        upper_half = reversed(language["degrees"].format(positive).split(" < "))
+        yield " < ".join([lower_half, middle, *upper_half])
 
 
 @cache

@@ -2,17 +2,28 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from corrlib._stats.data.bands import by_band
-from corrlib._stats.data.languages import bare, normal_form, pattern, scales, unaccented
+from corrlib._stats.data.bands import order_of_bands
+from corrlib._stats.data.languages import any_entry, normal_form, scale_form, scales, unaccented
+
+MAX_CODE_RANGE = 10  # as on a scale from 0 to 10; wider numbers are addresses, or "99 - refused"
+MAX_CODE_DIGITS = 20  # Python refuses to read an integer of thousands of digits.
 
 _CODE_FIRST = re.compile(r"[(\[]?([+-]?\d+)(?:[)\]]\s*|\s*[-–—=:.]\s*|\s+)?([^\W\d_].*|\(\D+\))?")
 _CODE_LAST = re.compile(r"([^\W\d_]\D*?)(?: ?[(\[=:] ?| [-–—] | )([+-]?\d+)[)\]]?")
+_NUMBER_BESIDE_A_WORD = re.compile(r"[+-]?\d+ ?[^\W\d_].*|.*[^\W\d_] [+-]?\d+")
+_GLOSS = re.compile(r"(?<=\w) \(.*\)$")  # as in "Rarely (once a month)"
+
+
+class CodedAnswer(NamedTuple):
+    code: int
+    words: str
 
 
 def is_non_answer(label: str) -> bool:
     """Whether the label declines the question, as "Don't know" does, and so is on no scale."""
-    return bool(re.search(rf"\b({pattern('declining')})", unaccented(normal_form(label))))
+    return bool(re.search(rf"\b({any_entry('declining')})", unaccented(normal_form(label))))
 
 
 def known_order(labels: Iterable[str]) -> list[str] | None:
@@ -20,68 +31,75 @@ def known_order(labels: Iterable[str]) -> list[str] | None:
 
     Spellings of the same answer, such as "Agree" and "agree ", come out next to each other.
     """
-    forms = {label: normal_form(label) for label in labels}
-    answers = set(forms.values())
+    form_of = {label: normal_form(label) for label in labels}
+    answers = set(form_of.values())
     if not answers:
         return None
-    order = _by_code(answers) or _by_wording(answers) or by_band(answers)
-    if order is None:
-        return None
-    rank = {answer: place for place, answer in enumerate(order)}
-    return sorted(forms, key=lambda label: rank[forms[label]])
+    for find_order in (_order_of_codes, _order_of_words, order_of_bands):
+        order = find_order(answers)
+        if order:
+            position = {answer: place for place, answer in enumerate(order)}
+            return sorted(form_of, key=lambda label: position[form_of[label]])
+    return None
 
 
 def codes_run_backwards(order: list[str]) -> bool:
     """Whether answers in the order of their codes run against their words, as "1 = always" does."""
-    words = [coded[1] for label in order if (coded := _coded(normal_form(label))) and coded[1]]
-    return len(words) > 1 and _by_wording(set(words)) == words[::-1]
+    coded = [_split_code(normal_form(label)) for label in order]
+    words = [answer.words for answer in coded if answer and answer.words]
+    return len(words) > 1 and _order_of_words(set(words)) == words[::-1]
 
 
 def rests_on_codes(order: list[str]) -> bool:
     """Whether the words, without their codes, give no sign of an order."""
-    words = {(_coded(form) or (0, form))[1] for form in map(normal_form, order)}
+    words = set()
+    for form in map(normal_form, order):
+        coded = _split_code(form)
+        words.add(coded.words if coded else form)
     return "" not in words and not known_order(words)
 
 
-def _by_wording(answers: set[str]) -> list[str] | None:
+def _order_of_words(answers: set[str]) -> list[str] | None:
     """The order on which all scales that give each answer a step of its own agree."""
     if any(map(is_non_answer, answers)):
         return None
-    # A gloss in brackets is passed over, as in "Rarely (once a month)".
-    words = {answer: bare(re.sub(r"(?<=\w) \(.*\)$", "", answer)) for answer in answers}
-    orders = {
-        tuple(sorted(answers, key=lambda answer: steps[words[answer]]))
-        for steps in scales()
-        if all(word in steps for word in words.values())
-        and len({steps[word] for word in words.values()}) == len(answers)
-    }
+    words = {answer: scale_form(_GLOSS.sub("", answer)) for answer in answers}
+    orders = set()
+    for step_of in scales():
+        if all(word in step_of for word in words.values()):
+            answer_at = {step_of[word]: answer for answer, word in words.items()}
+            if len(answer_at) == len(answers):
+                orders.add(tuple(answer_at[step] for step in sorted(answer_at)))
     return list(orders.pop()) if len(orders) == 1 else None
 
 
-def _coded(answer: str) -> tuple[int, str] | None:
-    """The code and the words of an answer such as "1 - never", "2" or "always (5)"."""
-    if match := _CODE_FIRST.fullmatch(answer):
-        return int(match[1][:20]), (match[2] or "").strip("()")
-    if match := _CODE_LAST.fullmatch(answer):
-        return int(match[2][:20]), match[1]
-    return None
-
-
-def _by_code(answers: set[str]) -> list[str] | None:
-    """The order of answers that have their code at either end.
-
-    The numbers must lie close together, which leaves out addresses and codes such as
-    "99 - refused", and the words must differ, which leaves out quantities such as "3 kg".
-    """
-    coded = {answer: found for answer in answers if (found := _coded(answer))}
-    numbers = {number: answer for answer, (number, _) in coded.items()}
-    words = [word for _, word in coded.values() if word]
-    if len(numbers) < len(answers) or not words or max(numbers) - min(numbers) > 10:
+def _order_of_codes(answers: set[str]) -> list[str] | None:
+    """The order of answers that each have a code of their own, at either end."""
+    answer_with, words = {}, []
+    for answer in answers:
+        coded = _split_code(answer)
+        if coded is None or coded.code in answer_with:
+            return None
+        answer_with[coded.code] = answer
+        if coded.words:
+            words.append(coded.words)
+    if not words or max(answer_with) - min(answer_with) > MAX_CODE_RANGE:
         return None
-    if len({word.rstrip("s") for word in words}) < len(words) or any(map(is_non_answer, words)):
+    are_quantities = len({word.rstrip("s") for word in words}) < len(words)  # "3 kg" and "4 kg"
+    if are_quantities or any(map(is_non_answer, words)):
         return None
     # In "2 weeks" and "room 1" the number alone says nothing: a bare space needs known words.
-    spaced = any(re.fullmatch(r"[+-]?\d+ ?[^\W\d_].*|.*[^\W\d_] [+-]?\d+", a) for a in answers)
-    if spaced and not _by_wording(set(words)):
+    if any(map(_NUMBER_BESIDE_A_WORD.fullmatch, answers)) and not _order_of_words(set(words)):
         return None
-    return [numbers[number] for number in sorted(numbers)]
+    return [answer_with[code] for code in sorted(answer_with)]
+
+
+def _split_code(answer: str) -> CodedAnswer | None:
+    """The code and the words of an answer such as "1 - never", "2" or "always (5)"."""
+    if match := _CODE_FIRST.fullmatch(answer):
+        code, words = match.groups("")
+        return CodedAnswer(int(code[:MAX_CODE_DIGITS]), words.strip("()"))
+    if match := _CODE_LAST.fullmatch(answer):
+        words, code = match.groups()
+        return CodedAnswer(int(code[:MAX_CODE_DIGITS]), words)
+    return None

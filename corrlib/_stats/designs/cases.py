@@ -1,121 +1,202 @@
-"""The cases of one correlation, and the units of the whole design that they belong to.
+"""The cases of one correlation, and the primary sampling units that they belong to.
 
-A *unit* is what was sampled: a cluster, or else a case. Rows that lack a value, or lie outside a
-group, leave the cases but stay among the units. That treats the cases as a subpopulation.
+A primary sampling unit is what was drawn: a cluster, or else a case. Rows that lack a value, or lie
+outside a group, leave the cases but stay among the units. That treats the cases as a subpopulation.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from corrlib._base.errors import InputError
-from corrlib._stats.data.columns import Column, check_paired
-from corrlib._stats.data.sample import Undefined, count_pairs, frequencies
+from corrlib._stats.data.pairs import Pair
+from corrlib._stats.data.sample import Sample, Undefined, tabulate
+from corrlib._stats.data.variables import check_paired, missing_in_any
 from corrlib._stats.designs.design import Design
 
 
-class Cases:
-    """Rows that no replicate could tell apart are merged, and their weights added up.
+class SamplingUnits(NamedTuple):
+    """The primary sampling units of the whole design."""
 
-    By row: `cell`, `weight`, `unit` and the `covariates`. By unit: `stratum`, and `copies`, the
-    number of real units that it stands for. By stratum: `size`, in real units.
+    of_row: np.ndarray  # [row] for each row that has a place in the design
+    stratum: np.ndarray  # [unit]
+    copies: np.ndarray  # [unit] with no clusters, a row is as many units as its frequency
+    per_stratum: np.ndarray  # [stratum] how many it has
+    labels_reused: float  # the share of the clusters' labels that occur in several strata
+
+
+class Replicates(NamedTuple):
+    """The distinct ways to leave out one unit. Units that are alike share a replicate.
+
+    The last ones each stand for all the units of a stratum that have none of the cases.
     """
 
-    def __init__(
-        self, x: Column, y: Column, design: Design, counts: Column | None, rows: np.ndarray | None
-    ) -> None:
-        variables = [x, y, *design.covariates]
-        check_paired([*variables, *design.sampling, *filter(None, [counts])])
-        nothing = np.zeros(len(x.values), np.intp)
-        count = nothing + 1 if counts is None else frequencies(counts)
-        placed = ~np.logical_or.reduce([count == 0, *(c.missing for c in design.sampling)])
-        complete = ~np.logical_or.reduce([column.missing for column in variables])
-        weight = (
-            design.sampling_weights.values.astype(float)
-            if design.sampling_weights
-            else nothing + 1.0
-        )
-        asked = nothing == 0 if rows is None else rows
-        used = asked & placed & complete & (weight > 0)
-        self.n_unplaced = int(count[asked & complete & ~placed].sum())
-        dropped = int(count[asked & ~(placed & complete)].sum())
-        self.sample, cell = count_pairs(x.only(used), y.only(used), count[used], dropped)
+    of_row: np.ndarray  # [merged row]
+    of_unit: np.ndarray  # [unit]
+    stratum: np.ndarray  # [replicate]
+    n_units: np.ndarray  # [replicate] how many share it
+    stratum_size: np.ndarray  # [replicate] the number of units in its stratum
+    n_cases: np.ndarray  # [replicate] for those that have cases
 
-        # The real units of the whole design. A cluster's label counts within its stratum.
-        stratum = design.strata.values.astype(np.intp) if design.strata else nothing
-        label = design.cluster.values if design.cluster else np.arange(len(nothing))
-        real, first = kinds([stratum[placed], label[placed]])
-        self.real_stratum = stratum[placed][first]
-        self.real_copies = np.ones(len(first)) if design.cluster else count[placed][first]
-        self.size = np.bincount(self.real_stratum, self.real_copies)
-        _check_strata(self.size, design)
-        self.labels_in_several_strata = float(
-            np.mean(np.bincount(label[placed][first])[np.unique(label[placed])] > 1)
-        )
 
-        real, count, weight = real[used[placed]], count[used], weight[used] / weight[used].max()
-        covariates = [column.values[used] for column in design.covariates]
-        alike = [real] if design.cluster else [stratum[used], weight]
-        merged, first = kinds([cell, *alike, *covariates])
-        self.cell, self.covariates = cell[first], [values[first] for values in covariates]
-        self.weight = np.bincount(merged, count * weight)
-        self.effective_n = float(self.weight.sum() ** 2 / np.sum(count * weight**2))  # Kish's
-        self.heaviest_case = float(1 / self.weight.sum())
+@dataclass(frozen=True)
+class Cases:
+    """Rows that no replicate could tell apart are merged, and their weights added up."""
 
-        unit, first_of_unit = kinds([real if design.cluster else merged])
-        self.unit, self.cases_in_unit = unit[first], np.bincount(unit, count)
-        self.stratum = stratum[used][first_of_unit]
-        self.copies: np.ndarray = (
-            np.ones(len(self.stratum)) if design.cluster else self.cases_in_unit
-        )
-        # A cluster of one case says nothing of what goes on within clusters.
-        telling = self.cases_in_unit > design.within
-        self.n_units, self.n_strata = (
-            int(self.copies[telling].sum()),
-            len(set(self.stratum[telling])),
-        )
-        self.n_single = int((~telling).sum())
+    design: Design
+    sample: Sample
+    cell: np.ndarray  # [merged row]
+    weight: np.ndarray  # [merged row] the heaviest single case weighs 1
+    covariates: list[np.ndarray]  # each [merged row]
+    effective_n: float  # Kish's effective sample size
+    n_unplaced: int  # complete cases that lack a cluster, a stratum or a sampling weight
+    units: SamplingUnits
+    replicates: Replicates
 
-        # In each stratum, one more unit stands for all those that have none of the cases.
-        idle = self.size - np.bincount(self.stratum, self.copies, len(self.size))
-        self.unit_of_real = (len(self.stratum) + np.cumsum(idle > 0) - 1)[self.real_stratum]
-        self.unit_of_real[real] = unit
-        self.stratum = np.concatenate([self.stratum, np.flatnonzero(idle)])
-        self.copies = np.concatenate([self.copies, idle[idle > 0]])
+    @property
+    def informative(self) -> np.ndarray:
+        """The replicates that leave out something that bears on the correlation.
+
+        A cluster of one case says nothing of what goes on within clusters.
+        """
+        min_size = 2 if self.design.within else 1
+        return np.flatnonzero(self.replicates.n_cases >= min_size)
+
+    @property
+    def n_units(self) -> int:
+        return int(self.replicates.n_units[self.informative].sum())
+
+    @property
+    def n_strata(self) -> int:
+        return len(np.unique(self.replicates.stratum[self.informative]))
 
     @property
     def df(self) -> int:
         return self.n_units - self.n_strata
 
-    def replicates(self, units: np.ndarray) -> np.ndarray:
-        """The weights, as [row, replicate], with one copy of each of these units left out and the
-        rest of its stratum scaled up to make good the loss."""
-        stratum, size = self.stratum[units], self.size[self.stratum[units]]
-        scale = np.where(self.stratum[self.unit, None] == stratum, size / (size - 1), 1)
-        return (
-            self.weight[:, None] * scale * (1 - (self.unit[:, None] == units) / self.copies[units])
-        )
+    def description(self) -> str:
+        """The units that the jackknife leaves out, in words."""
+        text = f"{self.n_units:,} {self.design.units}"
+        n_singletons = len(self.replicates.n_cases) - len(self.informative)
+        if n_singletons:
+            text += f" ({n_singletons:,} more have a single case)"
+        if self.design.strata:
+            text += f" in {self.n_strata:,} {'strata' if self.n_strata > 1 else 'stratum'}"
+        if self.design.sampling_weights:
+            text += ", with sampling weights"
+        return text
+
+    def replicate_weights(self, chosen: np.ndarray) -> np.ndarray:
+        """The weights, as [merged row, replicate], with one unit left out and the rest of its
+        stratum scaled up to make good the loss."""
+        replicates = self.replicates
+        of_row, size = replicates.of_row[:, None], replicates.stratum_size[chosen]
+        same_stratum = replicates.stratum[of_row] == replicates.stratum[chosen]
+        scale = np.where(same_stratum, size / (size - 1), 1)
+        share_kept = np.where(of_row == chosen, 1 - 1 / replicates.n_units[chosen], 1)
+        return self.weight[:, None] * scale * share_kept
 
 
-def kinds(keys: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def as_cases(pair: Pair, design: Design) -> Cases:
+    x, y, n_rows = pair.x, pair.y, pair.x.n_rows
+    check_paired(x, y, *design.covariates, *design.sampling, pair.frequencies)
+    counts, weights = pair.counts(), design.weights(n_rows)
+    in_group = np.ones(n_rows, bool) if pair.group is None else pair.group
+    placed = (counts > 0) & ~missing_in_any(design.sampling, n_rows)
+    complete = ~missing_in_any([x, y, *design.covariates], n_rows)
+    used = in_group & placed & complete & (weights > 0)
+    n_unplaced = int(counts[in_group & complete & ~placed].sum())
+    n_dropped = int(counts[in_group & ~(placed & complete)].sum())
+    sample, cell = tabulate(x.only(used), y.only(used), counts[used], n_dropped)
+    units = _sampling_units(design, counts, placed)
+
+    # From here on, arrays hold only the rows that are used.
+    unit, counts = units.of_row[used[placed]], counts[used]
+    weights = weights[used] / weights[used].max()
+    covariates = [covariate.values[used] for covariate in design.covariates]
+    alike = [unit] if design.cluster else [units.stratum[unit], weights]
+    merged_row, first_row = group_ids([cell, *alike, *covariates])
+    merged_weights = np.bincount(merged_row, counts * weights)
+    return Cases(
+        design=design,
+        sample=sample,
+        cell=cell[first_row],
+        weight=merged_weights,
+        covariates=[values[first_row] for values in covariates],
+        effective_n=float(merged_weights.sum() ** 2 / np.sum(counts * weights**2)),
+        n_unplaced=n_unplaced,
+        units=units,
+        replicates=_replicates(design, units, unit, counts, merged_row, first_row),
+    )
+
+
+def group_ids(keys: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Number the distinct combinations of the keys, in order. Also give the first row of each."""
     order = np.lexsort(keys[::-1])
-    new = np.ones(len(order), bool)
-    new[1:] = np.logical_or.reduce([key[order][1:] != key[order][:-1] for key in keys])
-    number = np.empty(len(order), np.intp)
-    number[order] = np.cumsum(new) - 1
-    return number, order[new]
+    starts_group = np.ones(len(order), bool)
+    starts_group[1:] = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
+    ids = np.empty(len(order), np.intp)
+    ids[order] = np.cumsum(starts_group) - 1
+    return ids, order[starts_group]
 
 
-def _check_strata(size: np.ndarray, design: Design) -> None:
-    lonely = np.flatnonzero(size == 1)
-    if len(lonely) and design.strata:
-        raise InputError(
-            f"Stratum {design.strata.categories[lonely[0]]!r} has only one "
-            f"{'cluster' if design.cluster else 'case'}, so its variance cannot be estimated. "
-            "Merge it with a similar stratum."
-            + f" There are {len(lonely):,} such strata."
-            * (len(lonely) > 1)
-        )
-    if len(lonely):
+def _sampling_units(design: Design, counts: np.ndarray, placed: np.ndarray) -> SamplingUnits:
+    """A cluster's label counts within its stratum."""
+    rows = np.flatnonzero(placed)
+    label = design.cluster.values[rows] if design.cluster else rows
+    stratum = np.zeros(len(rows), np.intp)
+    if design.strata:
+        stratum = design.strata.values[rows].astype(np.intp)
+    unit_of_row, first_row = group_ids([stratum, label])
+    copies = np.ones(len(first_row)) if design.cluster else counts[rows][first_row]
+    per_stratum = np.bincount(stratum[first_row], copies)
+    _check_strata(per_stratum, design)
+    _, strata_per_label = np.unique(label[first_row], return_counts=True)
+    labels_reused = float(np.mean(strata_per_label > 1))
+    return SamplingUnits(unit_of_row, stratum[first_row], copies, per_stratum, labels_reused)
+
+
+def _replicates(
+    design: Design,
+    units: SamplingUnits,
+    unit: np.ndarray,
+    counts: np.ndarray,
+    merged_row: np.ndarray,
+    first_row: np.ndarray,
+) -> Replicates:
+    """`unit`, `counts` and `merged_row` are those of each row that is used."""
+    replicate, example_row = group_ids([unit if design.cluster else merged_row])
+    stratum, n_cases = units.stratum[unit[example_row]], np.bincount(replicate, counts)
+    n_units = np.ones(len(stratum)) if design.cluster else n_cases
+
+    n_idle = units.per_stratum - np.bincount(stratum, n_units, len(units.per_stratum))
+    idle_replicate = len(stratum) + np.cumsum(n_idle > 0) - 1
+    of_unit = idle_replicate[units.stratum]
+    of_unit[unit] = replicate
+    stratum = np.concatenate([stratum, np.flatnonzero(n_idle)])
+    return Replicates(
+        of_row=replicate[first_row],
+        of_unit=of_unit,
+        stratum=stratum,
+        n_units=np.concatenate([n_units, n_idle[n_idle > 0]]),
+        stratum_size=units.per_stratum[stratum],
+        n_cases=n_cases,
+    )
+
+
+def _check_strata(per_stratum: np.ndarray, design: Design) -> None:
+    lonely = np.flatnonzero(per_stratum == 1)
+    if not len(lonely):
+        return
+    if design.strata is None:
         raise Undefined("All the cases are in one cluster, so there is no variance to estimate.")
+    message = (
+        f"Stratum {design.strata.categories[lonely[0]]!r} has only one "
+        f"{'cluster' if design.cluster else 'case'}, so its variance cannot be estimated. "
+        "Merge it with a similar stratum."
+    )
+    if len(lonely) > 1:
+        message += f" There are {len(lonely):,} such strata."
+    raise InputError(message)

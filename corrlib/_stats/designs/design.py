@@ -1,53 +1,78 @@
 """How a study's cases were drawn and what is to be held fixed, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from corrlib._base.errors import InputError
-from corrlib._stats.coefficients.catalogue import supporting
-from corrlib._stats.coefficients.statistic import Statistic
-from corrlib._stats.data.columns import Column, as_column
-from corrlib._stats.data.labels import as_covariate, as_labels, named_columns
+from corrlib._base.text import join_words
+from corrlib._stats.coefficients.catalogue import definition_of, supporting
+from corrlib._stats.data.frames import named_columns
+from corrlib._stats.data.labels import as_covariate, as_labels
+from corrlib._stats.data.variables import Variable, as_variable
 
 
 @dataclass(frozen=True)
 class Design:
-    cluster: Column | None = None
-    strata: Column | None = None
-    sampling_weights: Column | None = None
+    cluster: Variable | None = None
+    strata: Variable | None = None
+    sampling_weights: Variable | None = None
     within: bool = False
-    covariates: tuple[Column, ...] = ()
+    covariates: tuple[Variable, ...] = ()
 
     @cached_property
-    def options(self) -> list[str]:
+    def given(self) -> list[str]:
         """The names of the options that were given."""
-        return [name for name in self.__dataclass_fields__ if getattr(self, name)]
+        return [option.name for option in fields(self) if getattr(self, option.name)]
 
     @property
-    def sampling(self) -> list[Column]:
-        return [column for column in (self.cluster, self.strata, self.sampling_weights) if column]
+    def sampling(self) -> list[Variable]:
+        """The variables that say how the cases were drawn."""
+        variables = self.cluster, self.strata, self.sampling_weights
+        return [variable for variable in variables if variable is not None]
 
-    def check_suits(self, statistic: Statistic) -> None:
-        for option in self.options:
-            if option not in statistic.definition.designs:
-                raise InputError(
-                    f"{option}= is not supported for {statistic.method}. It works with "
-                    f"{', '.join(supporting('designs', option))}."
-                )
+    @property
+    def variables(self) -> list[Variable]:
+        return [*self.sampling, *self.covariates]
+
+    @property
+    def units(self) -> str:
+        """What a sentence calls the primary sampling units."""
+        return "clusters" if self.cluster else "cases"
 
     @property
     def estimand(self) -> str:
         """Which correlation this is, if it is not the plain one."""
-        parts = ["within clusters"] * self.within
-        names = [c.name + " (as a factor)" * bool(c.categories) for c in self.covariates]
-        if names:
-            parts.append(
-                "controlling for " + " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-            )
+        parts = []
+        if self.within:
+            parts.append("within clusters")
+        if self.covariates:
+            names = [
+                f"{covariate.name} (as a factor)" if covariate.categories else covariate.name
+                for covariate in self.covariates
+            ]
+            parts.append(f"controlling for {join_words(names)}")
         return ", ".join(parts)
+
+    def weights(self, n_rows: int) -> np.ndarray:
+        """Each row's sampling weight."""
+        if self.sampling_weights is None:
+            return np.ones(n_rows)
+        return self.sampling_weights.values.astype(float)
+
+    def check_suits(self, method: str) -> None:
+        for option in self.given:
+            if option not in definition_of(method).designs:
+                raise InputError(
+                    f"{option}= is not supported for {method}. It works with "
+                    f"{', '.join(supporting('designs', option))}."
+                )
+
+    def check_no_table(self, table: object) -> None:
+        if table is not None and self.given:
+            raise InputError(f"table= is not supported with {self.given[0]}=. Give x and y.")
 
 
 def as_design(
@@ -60,37 +85,41 @@ def as_design(
     if within and cluster is None:
         raise InputError("within=True needs cluster=, to say which rows belong together.")
     return Design(
-        None if cluster is None else as_labels(cluster, "cluster"),
-        None if strata is None else as_labels(strata, "strata"),
-        None if sampling_weights is None else _as_weights(sampling_weights),
-        bool(within),
-        () if covariates is None else _as_covariates(covariates),
+        cluster=None if cluster is None else as_labels(cluster, "cluster"),
+        strata=None if strata is None else as_labels(strata, "strata"),
+        sampling_weights=None if sampling_weights is None else _as_weights(sampling_weights),
+        within=bool(within),
+        covariates=() if covariates is None else _as_covariates(covariates),
     )
 
 
-def _as_weights(data: Any) -> Column:
-    column = as_column(data, "sampling_weights")
-    given = column.values[~column.missing]
-    bad = given[~np.isfinite(given) | (given < 0)]
-    if column.categories or len(bad) or not given.any():
-        found = "categories" if column.categories else bad[0] if len(bad) else "none above zero"
-        raise InputError(f"{column.name} must hold weights of zero or more, but it holds {found}.")
-    return column
+def _as_weights(data: Any) -> Variable:
+    weights = as_variable(data, "sampling_weights")
+    refusal = f"{weights.name} must hold weights of zero or more, but it holds"
+    if weights.categories:
+        raise InputError(f"{refusal} categories.")
+    present = weights.values[~weights.missing]
+    bad = present[~np.isfinite(present) | (present < 0)]
+    if len(bad):
+        raise InputError(f"{refusal} {bad[0]}.")
+    if not present.any():
+        raise InputError(f"{refusal} none above zero.")
+    return weights
 
 
-def _as_covariates(data: Any) -> tuple[Column, ...]:
+def _as_covariates(data: Any) -> tuple[Variable, ...]:
     """One variable, a table of them, or a list of them."""
     several = named_columns(data)
-    if several is None and isinstance(data, list | tuple) and all(map(np.ndim, data[:1])):
+    if isinstance(data, list | tuple) and (len(data) == 0 or np.ndim(data[0]) > 0):
         several = dict(enumerate(data))
     if several is None:
-        columns = [as_covariate(data, "the covariate")]
+        covariates = [as_covariate(data, "the covariate")]
     else:
-        columns = [
+        covariates = [
             as_covariate(values, f"covariate {name + 1}" if type(name) is int else repr(name))
             for name, values in several.items()
         ]
-    for column in columns:
-        if np.isinf(column.values[~column.missing]).any():
-            raise InputError(f"{column.name} holds an infinite value.")
-    return tuple(columns)
+    for covariate in covariates:
+        if np.isinf(covariate.values[~covariate.missing]).any():
+            raise InputError(f"{covariate.name} holds an infinite value.")
+    return tuple(covariates)

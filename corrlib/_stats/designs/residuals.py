@@ -2,156 +2,197 @@
 
 The variables are values for Pearson, and weighted mid-ranks for Spearman. A within-cluster
 correlation ranks and centres them inside each cluster. Otherwise all the cases are one group.
+The first two variables are x and y, and the others are the *terms* that come from the covariates.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from corrlib._base.errors import InputError
-from corrlib._stats.data.sample import Undefined, tame
-from corrlib._stats.designs.cases import Cases, kinds
-from corrlib._stats.designs.design import Design
-from corrlib._stats.designs.estimators import adder
+from corrlib._stats.data.sample import Undefined, rescale
+from corrlib._stats.designs.cases import Cases, group_ids
+from corrlib._stats.designs.jackknife import MIN_DIVISOR, summing_matrix
 
-MOST_TERMS = 100
-NOTHING = 1e-12  # a share of a sum of squares that is no more than rounding error
+MAX_TERMS = 100
+MIN_SHARE_LEFT = 0.01  # of a variable's sum of squares; with less, it is all but determined
+
+# Shares of a sum of squares that are no more than rounding error
+ROUNDING_IN_FIT = 1e-12
+ROUNDING_IN_CENTRING = 1e-20
 
 
-class Ranks:
+class Diagnosis(NamedTuple):
+    nearly_determined: tuple[str, ...] = ()  # the names of x or y, if the covariates leave little
+    collinear: bool = False
+
+
+class LeastSquares(NamedTuple):
+    """The residuals of a variable that the covariates determine are exactly 0."""
+
+    x: np.ndarray  # [lane, row] residuals
+    y: np.ndarray
+    slopes: np.ndarray  # [lane, term, x or y]
+
+
+class MidRanks:
     """A variable's mid-ranks inside each group, as shares of the group's weight."""
 
     def __init__(self, values: np.ndarray, group: np.ndarray) -> None:
-        self.level, first = kinds([group, values])
-        self.by_level = adder(self.level)
-        self.start, self.stop = (
-            group[first].searchsorted(group, side) for side in ("left", "right")
-        )
+        self.level, first_row = group_ids([group, values])
+        self.sum_by_level = summing_matrix(self.level)
+        group_of_level = group[first_row]
+        self.start = group_of_level.searchsorted(group, "left")  # the levels of each row's group
+        self.stop = group_of_level.searchsorted(group, "right")
 
-    def below(self, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, weights: np.ndarray) -> np.ndarray:
+        below, total = self._below_and_total(weights)
+        return below / np.where(total > 0, total, 1)
+
+    def slopes(self, weights: np.ndarray, by_rank: np.ndarray) -> np.ndarray:
+        """A derivative in the weights, from one in the ranks that adds up to 0 in each group."""
+        below, total = self._below_and_total(weights)
+        through_place, _ = self._below_and_total(by_rank)
+        _, through_total = self._below_and_total(by_rank * below / total)
+        return -(through_place + through_total) / total
+
+    def _below_and_total(self, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row, the amount below it in its group, counting half of ties; and the total."""
-        running = np.pad((self.by_level @ amounts).cumsum(axis=0), [(1, 0), (0, 0)])
+        running = np.pad((self.sum_by_level @ amounts).cumsum(axis=0), [(1, 0), (0, 0)])
         middle = (running[self.level] + running[self.level + 1]) / 2
         return middle - running[self.start], running[self.stop] - running[self.start]
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        below, total = self.below(weights)
-        return below / np.where(total > 0, total, 1)
 
-    def pull(self, weights: np.ndarray, by_rank: np.ndarray) -> np.ndarray:
-        """A derivative in the weights, from one in the ranks that adds up to 0 in each group."""
-        below, total = self.below(weights)
-        return -(self.below(by_rank)[0] + self.below(by_rank * below / total)[1]) / total
-
-
-class OfResiduals:
-    def __init__(self, cases: Cases, design: Design, ranked: bool) -> None:
-        sample = cases.sample
-        self.group = cases.unit if design.within else np.zeros(len(cases.unit), np.intp)
-        self.by_group = adder(self.group)
-        levels = sample.x[cases.cell], sample.y[cases.cell]
-        numbers = [scores[level] for scores, level in zip(sample.scores, levels, strict=True)]
-        indicators = []
-        for column, values in zip(design.covariates, cases.covariates, strict=True):
-            distinct, level = np.unique(values, return_inverse=True)
-            if column.categories:
-                indicators += [
-                    level == other for other in range(1, min(len(distinct), 2 * MOST_TERMS))
-                ]
-            else:
-                numbers.append(tame(distinct)[level])
-            if len(numbers) + len(indicators) - 2 > MOST_TERMS:
-                raise InputError(
-                    f"With {column.name}, the covariates come to more than {MOST_TERMS} numbers "
-                    "and categories. For a factor of many levels, use cluster= and within=True."
-                )
-        self.values = np.column_stack([*numbers, *indicators])
-        self.ranks = [Ranks(values, self.group) for values in numbers] if ranked else []
-        self.width = self.values.shape[1]
+class ResidualEstimator:
+    def __init__(self, cases: Cases, ranked: bool) -> None:
+        self.cases = cases
+        self.group = np.zeros(len(cases.cell), np.intp)
+        if cases.design.within:
+            self.group = cases.replicates.of_row
+        self.sum_by_group = summing_matrix(self.group)
+        numeric, indicators = _variables(cases)
+        self.values = np.column_stack([*numeric, *indicators])
+        self.ranks = [MidRanks(values, self.group) for values in numeric] if ranked else []
+        self.numbers_per_row = self.values.shape[1]
 
     def __call__(self, weights: np.ndarray) -> np.ndarray:
-        x, y, _ = self._residuals(weights)
-        xy, xx, yy = (np.einsum("rb,br,br->b", weights, u, v) for u, v in [(x, y), (x, x), (y, y)])
+        x, y, _ = _least_squares(self._centred(weights, self.ranks), weights)
+
+        def sum_of_products(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+            return np.einsum("rl,lr,lr->l", weights, u, v)
+
         with np.errstate(invalid="ignore"):
-            return xy / np.sqrt(xx * yy)
+            return sum_of_products(x, y) / np.sqrt(sum_of_products(x, x) * sum_of_products(y, y))
 
     def slopes(self, weights: np.ndarray) -> np.ndarray:
-        (x,), (y,), (fitted,) = self._residuals(weights)
-        w = weights[:, 0]
-        xy, xx, yy = w @ (x * y), w @ (x * x), w @ (y * y)
+        (x,), (y,), (fitted_slopes,) = _least_squares(self._centred(weights, self.ranks), weights)
+        weight = weights[:, 0]
+        xy, xx, yy = weight @ (x * y), weight @ (x * x), weight @ (y * y)
         slopes = x * y - xy * (x * x / xx + y * y / yy) / 2
         # A weight also moves the ranks: those of x and y, and those that they are fitted to.
-        by_residual = np.column_stack([w * (y - x * xy / xx), w * (x - y * xy / yy)])
-        by_variable = np.hstack([by_residual, -by_residual @ fitted.T])
-        for ranks, by_rank in zip(self.ranks, by_variable.T, strict=False):
-            slopes += ranks.pull(weights, by_rank[:, None])[:, 0]
+        by_residual = np.column_stack([weight * (y - x * xy / xx), weight * (x - y * xy / yy)])
+        by_variable = np.hstack([by_residual, -by_residual @ fitted_slopes.T])
+        for place, ranks in enumerate(self.ranks):
+            slopes += ranks.slopes(weights, by_variable[:, place, None])[:, 0]
         return slopes / np.sqrt(xx * yy)
 
-    def check(self, cases: Cases, design: Design) -> list[str]:
-        """Refuse a variable that has nothing left to correlate, and return any cautions."""
-        weights, cautions = cases.weight[:, None], []
-        for ranked in {False, bool(self.ranks)}:
-            (variables,) = self._centred(weights, ranked) * np.sqrt(weights)
-            before, residuals = (variables**2).sum(axis=0), self._residuals(weights, ranked)
-            for name, whole, (left,) in zip(
-                cases.sample.names, before, residuals[:2], strict=False
-            ):
-                if not whole:
-                    raise Undefined(
-                        f"The correlation is undefined, because {name} does not vary within any "
-                        "cluster."
-                    )
-                if not left.any():
-                    raise Undefined(
-                        "The partial correlation is undefined, because the covariates determine "
-                        f"{name}."
-                    )
-                if cases.weight @ left**2 < 0.01 * whole:
-                    cautions.append(
-                        f"The covariates explain over 99% of {name}, so little is left to "
-                        "correlate."
-                    )
-        terms = variables[:, 2:] / np.sqrt(np.where(before[2:] > 0, before[2:], 1))
-        independent = int(np.sum(np.linalg.eigvalsh(terms.T @ terms) > NOTHING * self.width))
-        if independent < self.width - 2 or any(
-            np.ptp(v.astype(float)) == 0 for v in cases.covariates
-        ):
-            cautions.append(
-                "The covariates are collinear: one is constant"
-                + " within every cluster" * design.within
-                + ", or follows from the others. The result is the same without it."
-            )
-        if cases.sample.n - self.by_group.shape[0] - independent < 2:
+    def diagnose(self) -> Diagnosis:
+        """Refuse a variable that has nothing left to correlate, in its values or in its ranks."""
+        cases, weights = self.cases, self.cases.weight[:, None]
+        variables = self._centred(weights, ranks=[])
+        nearly_determined = self._nearly_determined(variables)
+        if self.ranks:
+            variables = self._centred(weights, self.ranks)
+            nearly_determined += self._nearly_determined(variables)
+
+        terms = variables[0, :, 2:] * np.sqrt(weights)
+        n_independent, n_groups = self._rank_of(terms), self.sum_by_group.shape[0]
+        if cases.sample.n - n_groups - n_independent < 2:
             raise Undefined(
                 f"Too few pairs: {cases.sample.n:,} cases leave nothing to correlate once the "
-                f"{'covariates' if design.covariates else 'clusters'} are allowed for."
+                f"{'covariates' if cases.design.covariates else 'clusters'} are allowed for."
             )
-        return list(dict.fromkeys(cautions))
+        has_constant = any(np.ptp(values.astype(float)) == 0 for values in cases.covariates)
+        return Diagnosis(
+            nearly_determined=tuple(dict.fromkeys(nearly_determined)),
+            collinear=has_constant or n_independent < terms.shape[1],
+        )
 
-    def _centred(self, weights: np.ndarray, ranked: bool) -> np.ndarray:
-        """The variables as [lane, row, variable], less their groups' means. One that does not
-        vary is exactly 0."""
+    def _nearly_determined(self, variables: np.ndarray) -> list[str]:
+        weight, names = self.cases.weight, []
+        (x,), (y,), _ = _least_squares(variables, weight[:, None])
+        for place, residuals in enumerate((x, y)):
+            name = self.cases.sample.names[place]
+            sum_of_squares = weight @ variables[0, :, place] ** 2
+            if sum_of_squares == 0:
+                raise Undefined(
+                    f"The correlation is undefined, because {name} does not vary within any "
+                    "cluster."
+                )
+            if not residuals.any():
+                raise Undefined(
+                    "The partial correlation is undefined, because the covariates determine "
+                    f"{name}."
+                )
+            if weight @ residuals**2 < MIN_SHARE_LEFT * sum_of_squares:
+                names.append(name)
+        return names
+
+    def _rank_of(self, terms: np.ndarray) -> int:
+        """How many of the columns are linearly independent."""
+        squares = (terms**2).sum(axis=0)
+        scaled = terms / np.sqrt(np.where(squares > 0, squares, 1))
+        eigenvalues = np.linalg.eigvalsh(scaled.T @ scaled)
+        return int(np.sum(eigenvalues > ROUNDING_IN_FIT * self.numbers_per_row))
+
+    def _centred(self, weights: np.ndarray, ranks: list[MidRanks]) -> np.ndarray:
+        """The variables as [lane, row, variable], less their groups' means.
+
+        The first of them are replaced by `ranks`. One that does not vary is exactly 0.
+        """
         variables = np.empty((weights.shape[1], *self.values.shape))
-        totals = np.maximum(self.by_group @ weights, 1e-300)
+        totals = np.maximum(self.sum_by_group @ weights, MIN_DIVISOR)
         for place, values in enumerate(self.values.T):
-            is_ranked = ranked and place < len(self.ranks)
-            scores = self.ranks[place](weights) if is_ranked else values[:, None]
-            gaps = scores - (self.by_group @ (weights * scores) / totals)[self.group]
-            varies = (weights * gaps**2).sum(axis=0) > 1e-20 * (weights * scores**2).sum(axis=0)
-            variables[:, :, place] = (gaps * varies).T
+            scores = ranks[place](weights) if place < len(ranks) else values[:, None]
+            means = self.sum_by_group @ (weights * scores) / totals
+            deviations = scores - means[self.group]
+            rounding = ROUNDING_IN_CENTRING * (weights * scores**2).sum(axis=0)
+            varies = (weights * deviations**2).sum(axis=0) > rounding
+            variables[:, :, place] = np.where(varies, deviations, 0).T
         return variables
 
-    def _residuals(
-        self, weights: np.ndarray, ranked: bool = True
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Those of x and of y, as [lane, row], and the slopes of the fit. Those of a variable that
-        the covariates determine are exactly 0."""
-        variables = self._centred(weights, ranked)
-        products = (variables * weights.T[:, :, None]).transpose(0, 2, 1) @ variables
-        squares = np.einsum("bvv->bv", products)
-        scale = np.sqrt(np.where(squares > 0, squares, 1))[:, 2:, None]
-        among = products[:, 2:, 2:] / scale / scale.transpose(0, 2, 1)
-        fitted = (
-            np.linalg.pinv(among, NOTHING, hermitian=True) @ (products[:, 2:, :2] / scale) / scale
-        )
-        left = variables[:, :, :2] - variables[:, :, 2:] @ fitted
-        left *= (np.einsum("rb,brv->bv", weights, left**2) > NOTHING * squares[:, :2])[:, None]
-        return left[:, :, 0], left[:, :, 1], fitted
+
+def _variables(cases: Cases) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """x, y and the numeric covariates; and indicators for a factor's levels but its first."""
+    sample = cases.sample
+    x_scores, y_scores = sample.scores
+    numeric = [x_scores[sample.x[cases.cell]], y_scores[sample.y[cases.cell]]]
+    indicators: list[np.ndarray] = []
+    n_terms = 0
+    for covariate, values in zip(cases.design.covariates, cases.covariates, strict=True):
+        distinct, level = np.unique(values, return_inverse=True)
+        n_terms += len(distinct) - 1 if covariate.categories else 1
+        if n_terms > MAX_TERMS:
+            raise InputError(
+                f"With {covariate.name}, the covariates come to more than {MAX_TERMS} numbers "
+                "and categories. For a factor of many levels, use cluster= and within=True."
+            )
+        if covariate.categories:
+            indicators.extend(level == other for other in range(1, len(distinct)))
+        else:
+            numeric.append(rescale(distinct)[level])
+    return numeric, indicators
+
+
+def _least_squares(variables: np.ndarray, weights: np.ndarray) -> LeastSquares:
+    """The weighted regression of x and of y on the terms, in each lane."""
+    products = (variables * weights.T[:, :, None]).transpose(0, 2, 1) @ variables
+    squares = np.einsum("lvv->lv", products)
+    scale = np.sqrt(np.where(squares > 0, squares, 1))[:, 2:, None]
+    correlations = products[:, 2:, 2:] / scale / scale.transpose(0, 2, 1)
+    inverse = np.linalg.pinv(correlations, ROUNDING_IN_FIT, hermitian=True)
+    slopes = inverse @ (products[:, 2:, :2] / scale) / scale
+    residuals = variables[:, :, :2] - variables[:, :, 2:] @ slopes
+    is_left = np.einsum("rl,lrv->lv", weights, residuals**2) > ROUNDING_IN_FIT * squares[:, :2]
+    residuals = np.where(is_left[:, None], residuals, 0)
+    return LeastSquares(residuals[:, :, 0], residuals[:, :, 1], slopes)

@@ -1,1 +1,1 @@
-"""Standard errors, intervals and tests."""
+"""Intervals, tests and standard errors for samples of independent cases."""

@@ -1,75 +1,222 @@
-"""Confidence intervals for one coefficient."""
+"""The interval methods. Each turns a batch and a level into lower and upper limits.
 
-from typing import Any
+docs/formulas.md defines them, and docs/intervals.md has the evidence for what `auto` means.
+"""
 
-from corrlib._stats.coefficients.statistic import Method
-from corrlib._stats.designs.design import as_design
-from corrlib._stats.inference.advice import cautions, choose
-from corrlib._stats.inference.evidence import Evidence
-from corrlib._stats.inference.latent import model_fit
-from corrlib._stats.inference.limits import METHODS, limits
-from corrlib._stats.inference.replicated import Replicated
-from corrlib._stats.inference.request import Request
-from corrlib._stats.resampling.streams import Seed, as_stream
-from corrlib._stats.results import ConfidenceInterval, described
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from corrlib._base.errors import InputError, check_choice
+from corrlib._stats.coefficients.catalogue import supporting
+from corrlib._stats.coefficients.lanes import lane_sums
+from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic, snap_to_bounds
+from corrlib._stats.inference.batch import Batch
+from corrlib._stats.resampling.jackknife import can_jackknife
+
+Limits = tuple[np.ndarray, np.ndarray]
+
+NEAR_MISSES = 0.25  # the one tuned constant of the jackknife interval; see docs/intervals.md
+MIN_WIDTH = 1e-15  # an interval no wider than this has collapsed
+POSITION_ROUNDING = 1e-9  # keeps 2000 × .025 at position 50, whichever way its last bit fell
 
 
-def confidence_interval(
-    x: Any = None,
-    y: Any = None,
-    method: Method = "spearman",
-    *,
-    interval: str = "auto",
-    confidence_level: float = 0.95,
-    n_resamples: int = 2000,
-    rng: Seed = None,
-    m: int | None = None,
-    top: str = "low",
-    weights: Any = None,
-    table: Any = None,
-    cluster: Any = None,
-    strata: Any = None,
-    sampling_weights: Any = None,
-    within: bool = False,
-    covariates: Any = None,
-) -> ConfidenceInterval:
-    """A confidence interval for the population's coefficient.
+def normal_quantile(level: float) -> float:
+    return ndtri((1 + level) / 2)
 
-    `auto` is the method that covered best in simulations. The formulas (`fisher`, `fieller`,
-    `caruso_cliff`, `bonett_wright`) assume an underlying normal distribution and no ties; prefer
-    `auto` unless you must match a published result. `correlate` explains the
-    options of a study design.
 
-    >>> confidence_interval(range(10), [2, 1, 4, 3, 7, 5, 6, 10, 8, 9], interval="bonett_wright")
-    Spearman's rho, n = 10
-      estimate .903, 95% interval [.425, .987] (bonett_wright)
+def score(batch: Batch, level: float) -> Limits:
+    return batch.walk.limits(normal_quantile(level))
+
+
+# Formulas for the variance of Fisher's z. Spearman's are equations 5 to 7 of Ruscio (2008).
+
+
+def fisher(batch: Batch, level: float) -> Limits:
+    return _around_z(np.arctanh(batch.estimates), 1 / (batch.n - 3), normal_quantile(level))
+
+
+def fieller(batch: Batch, level: float) -> Limits:
+    if batch.statistic.definition.counts_pairs:
+        return _around_z(np.arctanh(batch.estimates), 0.437 / (batch.n - 4), normal_quantile(level))
+    return _with_t_quantile(batch, 1.06 / (batch.n - 3), level)
+
+
+def caruso_cliff(batch: Batch, level: float) -> Limits:
+    z, n = np.arctanh(batch.estimates), batch.n
+    return _with_t_quantile(batch, 1 / (n - 2) + np.abs(z) / (6 * n + 4 * np.sqrt(n)), level)
+
+
+def bonett_wright(batch: Batch, level: float) -> Limits:
+    r = batch.estimates
+    return _with_t_quantile(batch, (1 + r * r / 2) / (batch.n - 3), level)
+
+
+def _with_t_quantile(batch: Batch, variance: np.ndarray | float, level: float) -> Limits:
+    return _around_z(np.arctanh(batch.estimates), variance, stdtrit(batch.n - 2, (1 + level) / 2))
+
+
+def _around_z(z: np.ndarray, variance: np.ndarray | float, quantile: float) -> Limits:
+    margin = quantile * np.sqrt(variance)
+    return np.tanh(z - margin), np.tanh(z + margin)
+
+
+# The jackknife
+
+
+def jackknife(batch: Batch, level: float) -> Limits:
+    """The jackknife's variance, carried to Fisher's scale, less that scale's bias.
+
+    A small sample with strong agreement may by luck hold no case that just missed its category,
+    and then looks more certain than it is. So the variance has a floor, set by such a case. Next
+    to r = 1 Fisher's scale would magnify the floor without bound, so it may stretch the interval
+    towards zero only as far as `unseen_share` does.
     """
-    design = as_design(cluster, strata, sampling_weights, within, covariates)
-    request = Request(
-        method, as_stream(rng), design, weights, m, top, interval, confidence_level, n_resamples
-    )
-    return ConfidenceInterval(**interval_fields(request.evidence(x, y, table), request))
+    r, n, variance = batch.estimates, batch.n, batch.jackknife_variance
+    floor = NEAR_MISSES * r * r * sum(_near_miss_loss(totals, n) for totals in batch.margins) / 2
+    z, quantile = np.arctanh(r) - r / (2 * (n - 1)), normal_quantile(level)
+    low, high = _around_z(z, variance / (1 - r * r) ** 2, quantile)
+    if np.any(floor > variance):
+        lowest, highest = unseen_share(batch, level)
+        floor_low, floor_high = np.clip(
+            _around_z(z, floor / (1 - r * r) ** 2, quantile),
+            np.where(r > 0, lowest, -1),
+            np.where(r < 0, highest, 1),
+        )
+        low, high = np.minimum(low, floor_low), np.maximum(high, floor_high)
+    return np.minimum(low, r), np.maximum(high, r)
 
 
-def interval_fields(e: Evidence | Replicated, request: Request) -> dict[str, Any]:
-    interval, level = request.interval, float(request.confidence_level)
-    if isinstance(e, Replicated):
-        return e.fields(level)
-    fit, misfit = model_fit(e.statistic, e.stack, e.estimates[0], True)
-    interval = choose(interval, e.statistic, e.n, len(e.counts))
-    low, high, collapsed = (limit.item() for limit in limits(e, interval, level))
-    resampled = METHODS[interval].resamples
-    interval = "unseen_share" if collapsed else interval
-    return {
-        **described(e.sample, e.statistic),
-        **fit,
-        "estimate": float(e.estimates[0]),
-        "low": low,
-        "high": high,
-        "confidence_level": level,
-        "interval": interval,
-        "n_resamples": e.n_resamples if resampled else 0,
-        "n_redrawn": e.n_redrawn,
-        "bootstrap_distribution": e.replicates[0] if resampled else None,
-        "cautions": (*cautions(e, interval, level), *misfit),
-    }
+def _near_miss_loss(totals: np.ndarray, n: int) -> np.ndarray:
+    """The mean squared loss to a perfect correlation when one case slips to the next category.
+
+    A slip across a gap of g standard deviations of the ranks costs g² / 2n. The case and the
+    direction are taken at random. Without ties the gaps are tiny, and so is the result.
+    """
+    rank_variance = (n**3 - lane_sums(totals**3)) / (12 * n)
+    last_used = np.maximum.accumulate(np.where(totals > 0, np.arange(len(totals))[:, None], 0))
+    below, above = np.take_along_axis(totals, last_used[:-1], axis=0), totals[1:]
+    beside_gap = np.where((below > 0) & (above > 0), below + above, 0)
+    loss = (beside_gap / 2) ** 2 / rank_variance / (2 * n)
+    return lane_sums(beside_gap * loss**2) / (2 * n)
+
+
+# The bootstrap
+
+
+def percentile(batch: Batch, level: float) -> Limits:
+    return _order_statistics(batch, (1 - level) / 2, (1 + level) / 2)
+
+
+def bca(batch: Batch, level: float) -> Limits:
+    """The bias-corrected and accelerated interval: Ruscio's (2008) equations 12 and 13."""
+    squares, cubes, _ = batch.jackknife
+    acceleration = -cubes / (6 * np.where(squares > 0, squares, 1) ** 1.5)
+    thresholds, size = batch.estimates - TOLERANCE, batch.n_resamples
+    n_below = np.array(list(map(np.ndarray.searchsorted, batch.bootstrap.values, thresholds)))
+    z0 = ndtri(
+        np.minimum(np.maximum(n_below, 0.5), size - 0.5) / size
+    )  # The halves keep it finite.
+    z = z0 + normal_quantile(level) * np.array([[-1], [1]])
+    lower_share, upper_share = ndtr(z0 + z / np.maximum(1 - acceleration * z, TOLERANCE))
+    return _order_statistics(batch, lower_share, upper_share)
+
+
+def _order_statistics(
+    batch: Batch, lower_share: np.ndarray | float, upper_share: np.ndarray | float
+) -> Limits:
+    """The replicates at positions B × share, counted from 1 and rounded outward."""
+
+    def at(position: np.ndarray) -> np.ndarray:
+        index = np.maximum(position, 1).astype(int) - 1
+        return snap_to_bounds(batch.bootstrap.values[np.arange(batch.size), index])
+
+    lower = np.floor(batch.n_resamples * lower_share + POSITION_ROUNDING)
+    upper = np.ceil(batch.n_resamples * upper_share - POSITION_ROUNDING)
+    return at(lower), at(upper)
+
+
+# What stands in for a method whose interval has no width
+
+
+def unseen_share(batch: Batch, level: float) -> Limits:
+    """For a sample that shows no variation to measure, such as one in perfect agreement.
+
+    If k cases all follow a pattern, as little as a share (alpha / 2) ** (1 / k) of the population
+    may follow it (Clopper & Pearson, 1934), and the rest may do anything. The cases of the largest
+    group of ties count as one, since they agree at no cost.
+    """
+    rows, columns = batch.margins
+    k = batch.n - np.maximum(rows.max(axis=0), columns.max(axis=0)) + 1
+    if batch.statistic.m is not None:
+        k = np.minimum(k, batch.statistic.m)
+    share, r = ((1 - level) / 2) ** (1 / k), batch.estimates
+    return share * (1 + r) - 1, 1 - share * (1 - r)
+
+
+@dataclass(frozen=True)
+class IntervalRecipe:
+    limits: Callable[[Batch, float], Limits]
+    min_pairs: int = 3
+    is_formula: bool = False  # it assumes normal variables, and needs only r and n
+    uses_bootstrap: bool = False
+    uses_jackknife: bool = False
+
+    @property
+    def suits_any_coefficient(self) -> bool:
+        return self.uses_bootstrap or self.uses_jackknife
+
+
+INTERVALS = {
+    "score": IntervalRecipe(score),
+    "jackknife": IntervalRecipe(jackknife, uses_jackknife=True),
+    "percentile": IntervalRecipe(percentile, uses_bootstrap=True),
+    "bca": IntervalRecipe(bca, uses_bootstrap=True, uses_jackknife=True),
+    "fisher": IntervalRecipe(fisher, min_pairs=4, is_formula=True),
+    "fieller": IntervalRecipe(fieller, min_pairs=5, is_formula=True),
+    "caruso_cliff": IntervalRecipe(caruso_cliff, min_pairs=4, is_formula=True),
+    "bonett_wright": IntervalRecipe(bonett_wright, min_pairs=4, is_formula=True),
+}
+
+
+def choose_interval(name: str, statistic: Statistic, n: int, n_cells: int) -> str:
+    """The name of the method to use, once it is known to suit the coefficient and the size."""
+    definition = statistic.definition
+    if check_choice("interval", name, ["auto", *INTERVALS]) == "auto":
+        if definition.auto == "jackknife" and not can_jackknife(statistic, n_cells):
+            return "percentile"
+        return definition.auto
+    recipe = INTERVALS[name]
+    if not recipe.suits_any_coefficient and name not in definition.intervals:
+        raise InputError(
+            f"interval={name!r} is made for {', '.join(supporting('intervals', name))}, "
+            f"not for {statistic.method}. Use 'auto', 'jackknife', 'bca' or 'percentile'."
+        )
+    if n < recipe.min_pairs:
+        raise InputError(f"Too few pairs: interval={name!r} needs {recipe.min_pairs}, not {n}.")
+    return name
+
+
+def limits(batch: Batch, name: str, level: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The limits by a named method, and where it collapsed so that `unseen_share` stands in."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        low, high = INTERVALS[name].limits(batch, level)
+        collapsed = ~(high - low > MIN_WIDTH)  # which NaN is too
+    if name != "score":
+        collapsed |= np.abs(batch.estimates) == 1
+    if collapsed.any():
+        lowest, highest = unseen_share(batch, level)
+        low, high = np.where(collapsed, lowest, low), np.where(collapsed, highest, high)
+    return low, high, collapsed
+
+
+def margins_of_error(batch: Batch, name: str, level: float, number: int = 0) -> np.ndarray:
+    """How far one sample's interval extends below and above its estimate."""
+    if name == "score":
+        quantile = normal_quantile(level)
+        return np.array([batch.walk.margin_of_error(number, side, quantile) for side in (-1, 1)])
+    low, high, _ = limits(batch, name, level)
+    estimate = batch.estimates[number]
+    return np.maximum(0, [estimate - low[number], high[number] - estimate])

@@ -1,7 +1,7 @@
 """A statistic's distribution when there is no association, found by resampling.
 
-It depends on the margins and not on the pairs. So the pairs of a matrix, which have one stream,
-share it wherever their margins agree, as those of untied rankings always do.
+For ranks it depends on the margins and not on the pairs. So the pairs of a matrix, which have one
+stream, share it wherever their margins agree, as those of untied rankings always do.
 """
 
 from collections.abc import Callable
@@ -10,61 +10,97 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corrlib._stats.coefficients.statistic import Statistic
-from corrlib._stats.coefficients.table import Stack
+from corrlib._base.errors import InputError
+from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic
+from corrlib._stats.coefficients.table import Stack, run_kernel
 from corrlib._stats.data.sample import Sample
-from corrlib._stats.inference.studentize import studentized
 from corrlib._stats.resampling import nulls
-from corrlib._stats.resampling.bootstrap import defined, in_pieces
+from corrlib._stats.resampling.bootstrap import first_defined, in_pieces
+from corrlib._stats.resampling.jackknife import jackknife, sums_of_deviations
 from corrlib._stats.resampling.streams import Stream
 
-BOOTSTRAPS = {
+BOOTSTRAP_NULLS = {
     "pooled_bootstrap": nulls.pooled_bootstrap,
     "independent_bootstrap": nulls.independent_bootstrap,
 }
-MOST_KEPT = 10_000_000  # values, in all the distributions that one stream keeps
+MAX_VALUES_KEPT = 10_000_000  # in all the distributions that one stream keeps
+MAX_STUDENTIZING_WORK = 10**10  # cells squared times resamples, if there is no jackknife kernel
+
+TestStatistic = Callable[[Stack], np.ndarray]
 
 
 class NullDistribution(NamedTuple):
     values: np.ndarray  # ascending
     exact: bool
     n_redrawn: int
-    measure: Callable[[Stack], np.ndarray]  # the statistic that they are values of
+    test_statistic: TestStatistic  # what they are values of
 
 
 def null_distribution(
     sample: Sample, statistic: Statistic, null: str, count: int, stream: Stream
 ) -> NullDistribution:
-    if null in BOOTSTRAPS or statistic.function or statistic.definition.uses_values:
+    if null in BOOTSTRAP_NULLS or statistic.depends_on_values:
         return _resample(sample, statistic, null, count, stream)
-    identity = statistic, null, count, *(totals.tobytes() for totals in sample.margins)
-    found = stream.kept.get(identity) or _resample(sample, statistic, null, count, stream)
-    if sum(len(kept.values) for kept in list(stream.kept.values())) < MOST_KEPT:
-        stream.kept[identity] = found
-    return found
+    rows, columns = sample.margins
+    key = statistic, null, count, rows.tobytes(), columns.tobytes()
+    if key in stream.kept:
+        return stream.kept[key]
+    distribution = _resample(sample, statistic, null, count, stream)
+    kept_so_far = list(stream.kept.values())  # a copy, since other threads may be adding to it
+    if sum(len(kept.values) for kept in kept_so_far) < MAX_VALUES_KEPT:
+        stream.kept[key] = distribution
+    return distribution
 
 
 def _resample(
     sample: Sample, statistic: Statistic, null: str, count: int, stream: Stream
 ) -> NullDistribution:
-    if null in BOOTSTRAPS:
-        tables = BOOTSTRAPS[null](sample, stream)
+    if null in BOOTSTRAP_NULLS:
+        tables = BOOTSTRAP_NULLS[null](sample, stream)
     else:
         tables = nulls.permutations(sample, stream, count)
-    exact, count = tables.complete is not None, tables.complete or count
-    measure: Callable[[Stack], np.ndarray] = statistic
-    cost = tables.cells
+    exact = tables.n_listed is not None
+    if tables.n_listed is not None:
+        count = tables.n_listed
+    test_statistic: TestStatistic = statistic
+    cost = tables.n_cells
     if null == "studentized_permutation":
-        measure, cost = studentized(statistic, sample.n, tables.cells, count)
+        test_statistic, cost = _studentized(statistic, sample.n, tables.n_cells, count)
 
     def piece(first: int, count: int) -> np.ndarray:
-        return measure(tables.draw(first, count)).ravel()
+        return test_statistic(tables.draw(first, count)).ravel()
 
     draw = partial(in_pieces, piece, cost=cost)
     if exact:  # there are no others to draw in place of an undefined one
         values = draw(0, count)
         values = values[~np.isnan(values)]
-        redrawn = count - len(values)
+        n_redrawn = count - len(values)
     else:
-        values, redrawn = defined(draw, count)
-    return NullDistribution(np.sort(values), exact, redrawn, measure)
+        values, n_redrawn = first_defined(draw, count)
+    return NullDistribution(np.sort(values), exact, n_redrawn, test_statistic)
+
+
+def _studentized(
+    statistic: Statistic, n: int, n_cells: int, count: int
+) -> tuple[TestStatistic, int]:
+    """The coefficient over its own standard error, and what that costs for one table, in cells."""
+    definition = statistic.definition
+    if definition.studentized:
+        return partial(run_kernel, definition.studentized), n_cells
+    cost = n_cells
+    if not definition.jackknife:
+        cost = n_cells * n_cells
+        if cost * count > MAX_STUDENTIZING_WORK:
+            raise InputError(
+                f"The studentized test of {statistic.method} takes time in the square of the "
+                f"number of pairs, and {n_cells:,} are too many for {count:,} resamples. Lower "
+                "n_resamples, or use pearson, spearman or kendall."
+            )
+
+    def over_jackknife_error(stack: Stack) -> np.ndarray:
+        (squares,) = sums_of_deviations(jackknife(statistic, stack), stack.counts, 2)
+        gap = statistic(stack) - definition.null_value(n)
+        gap = np.where(np.abs(gap) < TOLERANCE, 0, gap)
+        return gap / np.sqrt(np.maximum(squares, TOLERANCE**2))
+
+    return over_jackknife_error, cost

@@ -9,13 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from corrlib._stats.coefficients.lanes import lane_sums
 from corrlib._stats.coefficients.table import Stack
 
-GRID = 12  # the most values of a variable that get pseudo-cases; even, so reversal mirrors it
+MAX_SUPPORT = (
+    12  # the most values of a variable that get pseudo-cases; even, so reversal mirrors it
+)
 COARSENESS = 0.25  # how much wide categories loosen the pseudo-cases
 
 
-class Grid(NamedTuple):
+class Support(NamedTuple):
     """The values of one variable that get pseudo-cases. Arrays are [point, lane]."""
 
     level: np.ndarray
@@ -24,58 +27,65 @@ class Grid(NamedTuple):
     coarseness: np.ndarray  # [lane] about the squared gap between points, in standard deviations
 
 
-def with_pseudo_cases(sample: Stack, margins: list[np.ndarray]) -> tuple[Stack, np.ndarray]:
+def with_pseudo_cases(samples: Stack, margins: list[np.ndarray]) -> tuple[Stack, np.ndarray]:
     """The samples on a list of cells with room for the pseudo-cases, and those as [cell, lane]."""
-    (x,), (y,), (counts,) = sample[:3]
-    x_scores, y_scores = (normal_scores(totals) for totals in margins)
-    across, up = _grid(margins[0], x_scores), _grid(margins[1], y_scores)
-    products = (counts * x_scores[x] * y_scores[y]).sum(axis=0)
-    squares = (margins[0] * x_scores**2).sum(axis=0) * (margins[1] * y_scores**2).sum(axis=0)
-    weights = _spread(across, up, products / np.sqrt(squares), margins[0][:, 0].sum())
+    (x,), (y,), (counts,) = samples.x, samples.y, samples.counts
+    rows, columns = margins
+    u, v = _normal_scores(rows), _normal_scores(columns)
+    sums_of_squares = lane_sums(rows * u**2) * lane_sums(columns * v**2)
+    correlation = lane_sums(counts * u[x] * v[y]) / np.sqrt(sums_of_squares)
+    x_support, y_support = _support(rows, u), _support(columns, v)
+    weights = _spread(x_support, y_support, correlation, rows[:, 0].sum())
 
-    width, lanes = len(y_scores), counts.shape[1]
-    seen, imagined = x.astype(np.int64) * width + y, across.level[:, None] * width + up.level
+    # Number each pair of levels, and list those that are either seen or imagined.
+    seen = x.astype(np.int64) * len(columns) + y
+    imagined = x_support.level[:, None] * len(columns) + y_support.level
     cells = np.sort(np.append(seen, imagined), kind="stable")  # `seen` is in order already
     cells = cells[np.diff(cells, prepend=-1) > 0]
-    observed, pseudo = np.zeros((2, len(cells), lanes))
+
+    observed, pseudo_cases = np.zeros((2, len(cells), samples.lanes))
     observed[cells.searchsorted(seen)] = counts
-    np.add.at(pseudo, (cells.searchsorted(imagined), np.arange(lanes)), weights)
-    rows, columns = (part.astype(np.uint32)[None] for part in np.divmod(cells, width))
-    return sample._replace(x=rows, y=columns, counts=observed[None]), pseudo
+    np.add.at(pseudo_cases, (cells.searchsorted(imagined), np.arange(samples.lanes)), weights)
+    cell_x, cell_y = (level.astype(np.uint32)[None] for level in np.divmod(cells, len(columns)))
+    return samples._replace(x=cell_x, y=cell_y, counts=observed[None]), pseudo_cases
 
 
-def normal_scores(totals: np.ndarray) -> np.ndarray:
+def _normal_scores(totals: np.ndarray) -> np.ndarray:
     """Where each level's middle case would lie on a normal curve; 0 for an empty level."""
     middle = (np.cumsum(totals, axis=0) - totals / 2) / totals.sum(axis=0)
     return ndtri(np.where(totals > 0, middle, 0.5))
 
 
-def _grid(totals: np.ndarray, scores: np.ndarray) -> Grid:
+def _support(totals: np.ndarray, scores: np.ndarray) -> Support:
     """Every level that has cases; or if there are too many, those nearest to even steps."""
     present = totals > 0
     number = np.cumsum(present, axis=0) - 1
-    few, points = number[-1] < GRID, np.arange(min(GRID, len(totals)))[:, None]
+    few = number[-1] < MAX_SUPPORT
+    points = np.arange(min(MAX_SUPPORT, len(totals)))[:, None]
+
+    # A level's place is its number among the few, or else its score. Each point has a target place.
     place = np.where(present, np.where(few, number, scores), np.nan)
     lowest, highest = np.nanmin(place, axis=0), np.nanmax(place, axis=0)
-    step = np.where(few, 0, (highest - lowest) / (GRID - 1))
-    place[~present] = np.inf
+    step = np.where(few, 0, (highest - lowest) / (MAX_SUPPORT - 1))
     targets = np.where(few, points, lowest + step * points)
+    place[~present] = np.inf
     level = np.array([np.abs(place - target).argmin(axis=0) for target in targets])
-    cubes = ((totals / totals.sum(axis=0)) ** 3).sum(axis=0)
-    return Grid(
-        level,
-        np.diff(level, axis=0, prepend=-1) > 0,
-        np.take_along_axis(scores, level, axis=0),
-        np.maximum(12 * cubes / (1 - cubes), step**2),
+
+    cubed_shares = lane_sums((totals / totals.sum(axis=0)) ** 3)
+    return Support(
+        level=level,
+        used=np.diff(level, axis=0, prepend=-1) > 0,
+        score=np.take_along_axis(scores, level, axis=0),
+        coarseness=np.maximum(12 * cubed_shares / (1 - cubed_shares), step**2),
     )
 
 
-def _spread(across: Grid, up: Grid, correlation: np.ndarray, n: float) -> np.ndarray:
+def _spread(x: Support, y: Support, correlation: np.ndarray, n: float) -> np.ndarray:
     """One pseudo-case in all, as [row, column, lane]. It is spread evenly if the correlation is
     weak, and thins out away from the diagonal if it is strong."""
     swap = 12 / (n**3 - n)  # what one swap of neighbours costs a perfect ranking
-    noise = 1 - correlation**2 + swap + COARSENESS * (across.coarseness + up.coarseness) / 2
-    distance = across.score[:, None] - np.sign(correlation) * up.score
+    noise = 1 - correlation**2 + swap + COARSENESS * (x.coarseness + y.coarseness) / 2
+    distance = x.score[:, None] - np.sign(correlation) * y.score
     weights = np.exp(-((correlation**2 / noise * distance / 2) ** 2))
-    weights *= across.used[:, None] & up.used
-    return weights / weights.sum(axis=(0, 1))
+    weights = np.where(x.used[:, None] & y.used, weights, 0)
+    return weights / lane_sums(weights.reshape(-1, len(correlation)))

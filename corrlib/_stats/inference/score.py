@@ -4,71 +4,87 @@ A walk starts from the sample and its pseudo-cases, and tilts them a step at a t
 or a stronger correlation. At each step it measures how many standard errors the sample lies from
 that population. A limit is where the distance reaches the normal quantile, and the test reads the
 distance where the correlation is zero. Both follow one path, so they cannot disagree.
+
+A walk's *position* is its population's correlation times its direction, which is -1 or 1. So the
+position always rises.
 """
 
 import numpy as np
 
-from corrlib._stats.coefficients.statistic import Statistic
+from corrlib._stats.coefficients.lanes import lane_sums, weighted_sums
+from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic
 from corrlib._stats.coefficients.table import Stack
 from corrlib._stats.inference.pseudo_cases import with_pseudo_cases
 
 SAMPLES_SHARE = 1 / 3  # of the variance; to first order, this removes the skew of the distance
-STEP = 0.5  # standard errors, or a quarter of the distance so far if that is more
-LONGEST_STEP = 0.25  # the typical change in a share, in proportion
-MOST_STEPS = 100
-MANY_CELLS = 10_000  # beyond this, steps are costly, and may be long where the path is straight
+MIN_STRIDE = 0.5  # standard errors
+STRIDE_PER_DISTANCE = 0.25  # further out, a stride is this share of the distance so far
+MAX_TILT = 0.25  # the typical change that one step makes to a share, in proportion
+MAX_STEPS = 100
+MAX_DISTANCE = 38.0  # standard errors; a p-value beyond this is lost to rounding
 TINY = 1e-200  # stands in for 0 as a divisor
-FARTHEST = 38.0  # standard errors; a p-value beyond this is lost to rounding
+
+# With many cells a step is costly. If the influence values also have a kurtosis under n / 10,000,
+# the path is almost straight, and one step is aimed a little past the end.
+MAX_CELLS_FOR_SHORT_STEPS = 10_000
+CASES_PER_KURTOSIS = 1e4
+OVERSHOOT = 1.05
 
 
-class Walk:
-    """The walks from one or more samples over the same cells. Arrays have one entry a sample."""
+class ScoreWalk:
+    """The walks from the samples in the lanes of a stack. Arrays have one entry a sample."""
 
     def __init__(
-        self, statistic: Statistic, sample: Stack, margins: list[np.ndarray], estimates: np.ndarray
+        self, statistic: Statistic, samples: Stack, margins: list[np.ndarray], estimates: np.ndarray
     ) -> None:
         self.statistic, self.estimates, self.n = statistic, estimates, margins[0][:, 0].sum()
-        self.stack, pseudo_cases = with_pseudo_cases(sample, margins)
-        self.observed = self.stack.counts[0] / self.n
-        self.start = _shares(self.stack.counts[0] + pseudo_cases)
-        self._at_start = statistic.influence(self.stack._replace(counts=self.start[None]))
-        self._paths: dict[float, tuple[float, np.ndarray]] = {}
+        self.stack, pseudo_cases = with_pseudo_cases(samples, margins)
+        (counts,) = self.stack.counts
+        self.observed = counts / self.n
+        self.start = _as_shares(counts + pseudo_cases)
+        self.start_correlation, self.start_influence = self._influence(self.start)
+        self._paths: dict[tuple[int, float], tuple[float, np.ndarray]] = {}
 
     def limits(self, quantile: float) -> tuple[np.ndarray, np.ndarray]:
         count = len(self.estimates)
         sample, direction = np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
-        reached, _ = self._until(sample, direction, quantile, 1.0)
-        return -reached[:count], reached[count:]
+        position, _ = self._walk(sample, direction, quantile, end=1.0)
+        return -position[:count], position[count:]
 
     def distance_from_zero(self) -> np.ndarray:
         """How many standard errors each sample lies above a population with no correlation."""
         direction = np.where(self.estimates > 0, -1.0, 1.0)
-        _, distance = self._until(np.arange(len(direction)), direction, FARTHEST, 0.0)
+        _, distance = self._walk(np.arange(len(direction)), direction, MAX_DISTANCE, end=0.0)
         return -direction * distance
 
-    def reach(self, direction: float, quantile: float) -> float:
-        """How far a single sample's interval extends below (-1) or above (1) its estimate.
+    def margin_of_error(self, sample: int, direction: float, quantile: float) -> float:
+        """How far one sample's interval extends below (-1) or above (1) its estimate.
 
-        The steps are kept, since a search for a p-value asks for many levels.
+        The path is kept, since a search for a p-value asks for many levels.
         """
-        if direction not in self._paths or quantile > self._paths[direction][0]:
-            self._paths[direction] = quantile, self._path(direction, quantile)
-        return float(np.interp(quantile, *self._paths[direction][1]))
+        walk = sample, direction
+        if walk not in self._paths or quantile > self._paths[walk][0]:
+            self._paths[walk] = quantile, self._path(sample, direction, quantile)
+        distances, margins = self._paths[walk][1]
+        return float(np.interp(quantile, distances, margins))
 
-    def distance_to(self, shift: float) -> float:
-        """The quantile at which a single sample's interval would extend by this much."""
-        direction = np.array([1.0 if shift > 0 else -1.0])
-        end = min(direction[0] * (self.estimates[0] + shift), 1)
-        return self._until(np.arange(1), direction, FARTHEST, end)[1].item()
+    def quantile_for_shift(self, shift: float) -> float:
+        """The quantile at which the first sample's interval would extend by this much."""
+        direction = 1.0 if shift > 0 else -1.0
+        end = min(direction * (self.estimates[0] + shift), 1)
+        _, distance = self._walk(np.array([0]), np.array([direction]), MAX_DISTANCE, end)
+        return distance.item()
 
-    def _path(self, direction: float, quantile: float) -> np.ndarray:
-        """The distance and the shift after each step."""
-        start = direction * self.estimates[0]
+    def _path(self, sample: int, direction: float, quantile: float) -> np.ndarray:
+        """The distance after each step, and how far the position has then risen."""
+        start = direction * self.estimates[sample]
         steps = [(0.0, start)]
-        (last,), _ = self._until(np.arange(1), np.array([direction]), quantile, 1.0, steps)
-        return (np.array([*steps, (steps[-1][0], last)]) - (0, start)).T
+        (limit,), _ = self._walk(np.array([sample]), np.array([direction]), quantile, 1.0, steps)
+        last_distance, _ = steps[-1]
+        distances, positions = np.array([*steps, (last_distance, limit)]).T
+        return np.array([distances, positions - start])
 
-    def _until(
+    def _walk(
         self,
         sample: np.ndarray,
         direction: np.ndarray,
@@ -78,76 +94,87 @@ class Walk:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Walk until the distance is `quantile` or the position is `end`, and return both.
 
-        The position is the correlation times the direction. It starts at the estimate, where the
-        distance is 0. Neither ever falls back, and between two steps both change in a line.
+        There is one walk for each entry of `sample` and `direction`. It starts at the estimate,
+        where the distance is 0. Neither ever falls back, and between two steps both change in a
+        line. `steps`, if given, collects the first walk's distance and position after each.
         """
         position, distance = direction * self.estimates[sample], np.zeros(len(sample))
-        walking = np.flatnonzero((position < end) & (quantile > 0))
-        shares = self.start.take(sample[walking], axis=1)
-        for taken in range(MOST_STEPS):
-            if not len(walking):
+        active = np.flatnonzero((position < end) & (quantile > 0))
+        shares = self.start.take(sample[active], axis=1)
+        correlation = self.start_correlation[sample[active]]
+        influence = self.start_influence.take(sample[active], axis=1)
+        for _ in range(MAX_STEPS):
+            if not len(active):
                 break
-            towards, here, so_far = direction[walking], position[walking], distance[walking]
-            correlation, influence = self._influence(shares, sample[walking], taken)
-            variance = _mean(shares, influence**2)
-            score = self._score(sample[walking], influence, variance)
-            advance = np.fmax(towards * correlation - here, 0)
-            rise = np.where(advance > 0, np.fmax(-towards * score - so_far, 0), 0)
-            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                part = np.fmin(np.fmin((end - here) / advance, (quantile - so_far) / rise), 1)
-            position[walking], distance[walking] = here + part * advance, so_far + part * rise
+            # Move to the present population, or as far towards it as the walk may go.
+            heading, here, so_far = direction[active], position[active], distance[active]
+            variance = weighted_sums(shares, influence**2)
+            score = self._score(sample[active], influence, variance)
+            advance = np.fmax(heading * correlation - here, 0)
+            rise = np.where(advance > 0, np.fmax(-heading * score - so_far, 0), 0)
+            part = np.fmin(
+                _part_allowed(advance, end - here), _part_allowed(rise, quantile - so_far)
+            )
+            position[active], distance[active] = here + part * advance, so_far + part * rise
             if steps is not None:
                 steps.append((distance[0], position[0]))
 
-            on = (part == 1) & (variance > TINY) & (towards * correlation < 1 - 1e-12)
-            walking = walking[on]
-            if not len(walking):
+            goes_on = (part == 1) & (variance > TINY) & (heading * correlation < 1 - TOLERANCE)
+            if not goes_on.any():
                 break
-            stride = np.fmax(STEP, distance[walking] / 4)
-            shares, influence = shares.compress(on, axis=1), influence.compress(on, axis=1)
-            if len(shares) > MANY_CELLS and steps is None:
-                to_end = (end - position[walking]) * np.sqrt(self.n / variance[on])
-                left = np.fmin(quantile - distance[walking], to_end)
-                straight = _mean(shares, np.square(influence**2)) < variance[on] ** 2 * self.n / 1e4
-                stride = np.where(straight, np.fmax(stride, 1.05 * left), stride)
-            length = np.fmin(stride / np.sqrt(self.n), LONGEST_STEP)
-            start = self.start.take(sample[walking], axis=1)
-            shares = _tilted(shares, start, influence, towards[on] * length)
-        # A walk that found nothing implausible rules nothing out.
-        return np.where(distance < quantile * (1 - 1e-12), end, position), distance
+            active, variance = active[goes_on], variance[goes_on]
+            shares = shares.compress(goes_on, axis=1)
+            influence = influence.compress(goes_on, axis=1)
 
-    def _influence(
-        self, shares: np.ndarray, sample: np.ndarray, steps_taken: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Every walk from a sample has the same start, which is worked out once."""
-        if steps_taken:
-            return self.statistic.influence(self.stack._replace(counts=shares[None]))
-        return self._at_start[0][sample], self._at_start[1].take(sample, axis=1)
+            # Tilt it into the next population.
+            stride = np.fmax(MIN_STRIDE, STRIDE_PER_DISTANCE * distance[active])
+            if len(shares) > MAX_CELLS_FOR_SHORT_STEPS and steps is None:
+                to_end = (end - position[active]) * np.sqrt(self.n / variance)
+                to_go = np.fmin(quantile - distance[active], to_end)
+                straight = self._is_straight(shares, influence, variance)
+                stride = np.where(straight, np.fmax(stride, OVERSHOOT * to_go), stride)
+            tilt = direction[active] * np.fmin(stride / np.sqrt(self.n), MAX_TILT)
+            shares = _tilted(shares, self.start.take(sample[active], axis=1), influence, tilt)
+            correlation, influence = self._influence(shares)
+        # A walk that found nothing implausible rules nothing out.
+        return np.where(distance < quantile * (1 - TOLERANCE), end, position), distance
+
+    def _influence(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.statistic.influence(self.stack.with_counts(shares[None]))
 
     def _score(self, sample: np.ndarray, influence: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """The sample's mean influence value, which is 0 in the population, in standard errors."""
         observed = self.observed.take(sample, axis=1)
-        blend = (1 - SAMPLES_SHARE) * variance + SAMPLES_SHARE * _mean(observed, influence**2)
+        sample_variance = weighted_sums(observed, influence**2)
+        blend = (1 - SAMPLES_SHARE) * variance + SAMPLES_SHARE * sample_variance
         size = self.n - 4 / self.n  # or four pairs in perfect order would rule out zero
-        return _mean(observed, influence) * np.sqrt(size / np.fmax(blend, TINY))
+        return weighted_sums(observed, influence) * np.sqrt(size / np.fmax(blend, TINY))
+
+    def _is_straight(
+        self, shares: np.ndarray, influence: np.ndarray, variance: np.ndarray
+    ) -> np.ndarray:
+        fourth_moment = weighted_sums(shares, np.square(influence**2))
+        return fourth_moment < variance**2 * self.n / CASES_PER_KURTOSIS
+
+
+def _part_allowed(step: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """The share of each step that fits in the room that is left. A step of 0 or -0 fits whole."""
+    return np.divide(room, step, out=np.ones(len(step)), where=step > np.fmax(room, 0))
 
 
 def _tilted(
-    shares: np.ndarray, start: np.ndarray, influence: np.ndarray, length: np.ndarray
+    shares: np.ndarray, start: np.ndarray, influence: np.ndarray, tilt: np.ndarray
 ) -> np.ndarray:
     """One step. Each cell grows with its influence, but one that has shrunk moves more slowly, so
     that the walk adds contrary cases sooner than it discards the cases that were seen."""
-    ease = np.fmin(shares / np.fmax(start, TINY), 1)
-    rate = ease * (influence - _mean(shares * ease, influence) / _mean(shares, ease))
-    tilt = rate * (length / np.sqrt(np.fmax(_mean(shares, rate**2), TINY)))
-    # The factor is about 1 + tilt, and never negative.
-    factor = np.abs(tilt) + np.sqrt(1 + tilt * tilt)
-    return _shares(shares * np.where(tilt > 0, factor, 1 / factor))
+    mobility = np.fmin(shares / np.fmax(start, TINY), 1)
+    mean_influence = weighted_sums(shares * mobility, influence) / weighted_sums(shares, mobility)
+    rate = mobility * (influence - mean_influence)
+    growth = rate * (tilt / np.sqrt(np.fmax(weighted_sums(shares, rate**2), TINY)))
+    # The factor is about 1 + growth, and never negative.
+    factor = np.abs(growth) + np.sqrt(1 + growth * growth)
+    return _as_shares(shares * np.where(growth > 0, factor, 1 / factor))
 
 
-def _shares(counts: np.ndarray) -> np.ndarray:
-    return counts / counts.sum(axis=0)
-
-
-def _mean(shares: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.einsum("kb,kb->b", shares, values)
+def _as_shares(counts: np.ndarray) -> np.ndarray:
+    return counts / lane_sums(counts)

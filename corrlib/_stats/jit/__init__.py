@@ -1,6 +1,6 @@
 """Loops that run in NumPy while their work is small, and are compiled once it is large."""
 
-from corrlib._stats.jit.loop import Loop, compiled, effort, followed_by
+from corrlib._stats.jit.loop import Loop, compiled, followed_by, interpreter_seconds
 from corrlib._stats.jit.pieces import anywhere, each_lane, high_word, inlined, log, where
 
 __all__ = [
@@ -8,10 +8,10 @@ __all__ = [
     "anywhere",
     "compiled",
     "each_lane",
-    "effort",
     "followed_by",
     "high_word",
     "inlined",
+    "interpreter_seconds",
     "log",
     "where",
 ]

@@ -14,7 +14,6 @@ from llvmlite import ir
 from numba import config, njit, types
 from numba.core import event
 from numba.extending import intrinsic, overload
-from numba.misc.appdirs import AppDirs
 
 from corrlib._base.progress import announcing
 from corrlib._base.writing import try_folder
@@ -32,13 +31,18 @@ class MachineCode:
             piece = pieces.unregistered.pop()
             _compile_as(piece, piece)
         # numba names a cache file after the function, and watches only the function's own source
-        # file. With the version in the name, a change to any piece of the loop makes a new file.
-        function.__qualname__ += f"_{_version():x}"
-        self.name, self.possible = function.__qualname__, not vars(config)["DISABLE_JIT"]
-        self.dispatcher = njit(nogil=True, **OPTIONS)(function)
+        # file. With the checksum in the name, a change to any piece of the loop makes a new file.
+        function.__qualname__ += _checksum_suffix()
+        self.function = function
+        self.dispatcher = _uncached(function)
+        self.possible = self.dispatcher is not function  # It is not, under NUMBA_DISABLE_JIT.
+        self.folder: Path | None = None
         if self.possible:
-            _keep_on_disk(self.dispatcher)
-        self.exists = self.possible and bool(self._files())
+            try:
+                self.folder = _keep_on_disk(self.dispatcher)
+            except (AttributeError, ImportError, KeyError, TypeError):
+                self.dispatcher = _uncached(function)  # A later numba keeps its cache another way.
+        self.exists = bool(self._files())
 
     def __call__(self, *arguments: Any) -> Any:
         self.exists = True
@@ -48,41 +52,57 @@ class MachineCode:
             for file in self._files():
                 with suppress(OSError):
                     file.unlink()
-            self.dispatcher = njit(nogil=True, **OPTIONS)(self.dispatcher.py_func)
+            self.dispatcher = _uncached(self.function)
             return self.dispatcher(*arguments)
 
     def _files(self) -> list[Path]:
-        folder = self.dispatcher.stats.cache_path
-        return list(Path(folder).glob(f"*.{self.name}-*.nb[ic]")) if folder else []
+        """Should numba name them otherwise, none is found, and the code is taken to be new."""
+        if self.folder is None:
+            return []
+        return list(self.folder.glob(f"*.{self.function.__qualname__}-*.nb[ic]"))
 
 
-def _keep_on_disk(dispatcher: Any) -> None:
-    """Cache in the first of numba's usual places that can be written, if there is one.
+def _uncached(function: Callable) -> Any:
+    return njit(nogil=True, **OPTIONS)(function)
 
-    numba would try them with `tempfile`, which on Windows can take hours to give up.
+
+def _keep_on_disk(dispatcher: Any) -> Path | None:
+    """Cache in the first of numba's usual places that can be written, and say where that is.
+
+    numba would try them with `tempfile`, which on Windows can take hours to give up. All that this
+    uses of numba is private to it.
     """
-    chosen = vars(config)["CACHE_DIR"]
-    beside = Path(inspect.getfile(dispatcher.py_func)).with_name("__pycache__")
-    for folder in filter(None, [chosen, beside, AppDirs("numba", False).user_cache_dir]):
+    from numba.misc.appdirs import AppDirs
+
+    settings = vars(config)
+    users_choice = settings["CACHE_DIR"]
+    beside_source = Path(inspect.getfile(dispatcher.py_func)).with_name("__pycache__")
+    folders = [beside_source, AppDirs("numba", False).user_cache_dir]
+    if users_choice:
+        folders.insert(0, users_choice)
+    for folder in folders:
         try:
             try_folder(Path(folder))
-            vars(config)["CACHE_DIR"] = "" if folder == beside else folder
+            settings["CACHE_DIR"] = "" if folder == beside_source else folder
             dispatcher.enable_caching()
-            return
+            return Path(dispatcher.stats.cache_path)
         except (OSError, RuntimeError):
             continue
         finally:
-            vars(config)["CACHE_DIR"] = chosen
+            settings["CACHE_DIR"] = users_choice
+    return None
 
 
 @cache
-def _version() -> int:
-    """A checksum of every source file that can hold a piece of a loop."""
+def _checksum_suffix() -> str:
+    """From every source file that can hold a piece of a loop."""
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    return zlib.crc32(b"".join(source for source in sources if b"corrlib._stats.jit" in source))
+    checksum = zlib.crc32(b"".join(source for source in sources if b"corrlib._stats.jit" in source))
+    return f"_{checksum:x}"
 
 
 def _compile_as(piece: Callable, body: Callable) -> None:
+    """Tell numba to put `body` wherever compiled code calls `piece`."""
     options: Any = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     overload(piece, jit_options=options, strict=False)(lambda *arguments, **named: body)
 
@@ -100,9 +120,11 @@ def _wide_product(context: Any, word: Any, base: Any) -> tuple[Any, Callable]:
 
 
 # A loop vectorises only if its range is in sight from the start, so numba itself inlines this one.
-overload(pieces.each_lane, inline="always")(
-    lambda lanes, level=0: lambda lanes, level=0: range(lanes)
-)
+@overload(pieces.each_lane, inline="always")
+def _each_lane(lanes, level=0):  # type: ignore[no-untyped-def]  # numba matches the two signatures
+    return lambda lanes, level=0: range(lanes)
+
+
 _compile_as(pieces.where, lambda condition, chosen, otherwise: chosen if condition else otherwise)
 _compile_as(pieces.anywhere, lambda condition: condition)
 _compile_as(pieces.log, lambda value: np.log(value))
@@ -125,7 +147,7 @@ class _Announcer(event.Listener):
 
     @staticmethod
     def _is_ours(compiling: Any) -> bool:
-        return compiling.data["dispatcher"].py_func.__qualname__.endswith(f"_{_version():x}")
+        return compiling.data["dispatcher"].py_func.__qualname__.endswith(_checksum_suffix())
 
 
 event.register("numba:compile", _Announcer())

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 LOADING_SECONDS = 0.4  # to import numba and read a loop that was compiled before
 COMPILING_SECONDS = 3.0  # to compile a loop
+SECONDS_PER_STEP = 1e-5  # for the interpreter to take one step of a kernel
+SECONDS_PER_LANE = 2e-8  # and what each lane adds to that
 
 
 class _Outlook(threading.local):
@@ -41,9 +43,9 @@ def followed_by(pieces: int) -> Iterator[None]:
         _outlook.pieces, _outlook.spent = outer
 
 
-def effort(steps: int, lanes: int = 1) -> float:
+def interpreter_seconds(steps: int, lanes: int = 1) -> float:
     """Roughly the seconds that the interpreter needs for so many steps, each over so many lanes."""
-    return steps * (1e-5 + lanes * 2e-8)
+    return steps * (SECONDS_PER_STEP + lanes * SECONDS_PER_LANE)
 
 
 class Loop:
@@ -59,8 +61,10 @@ class Loop:
     def __init__(
         self, function: Callable, seconds: Callable[..., float], interpreted: Callable | None = None
     ) -> None:
-        self.function, self.seconds, self.interpreted = function, seconds, interpreted or function
-        self.spent = 0.0
+        self.function = function
+        self.seconds = seconds
+        self.interpreted = function if interpreted is None else interpreted
+        self.spent = 0.0  # seconds, on interpreting this loop
         self._code: MachineCode | None = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -80,7 +84,8 @@ class Loop:
             with self._lock:
                 from corrlib._stats.jit.compiler import MachineCode
 
-                self._code = self._code or MachineCode(self.function)
+                if self._code is None:  # Another thread may have held the lock.
+                    self._code = MachineCode(self.function)
         return self._code
 
     def _worth_compiling(self, arguments: tuple) -> bool:
@@ -91,7 +96,9 @@ class Loop:
             return False
         Loop.all_spent = max(Loop.all_spent, LOADING_SECONDS)  # numba is imported only once
         code = self.machine_code()
-        return code.exists or (code.possible and self.spent + expected > COMPILING_SECONDS)
+        if code.exists:
+            return True
+        return code.possible and self.spent + expected > COMPILING_SECONDS
 
 
 def compiled(

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-FEW_LANES = 3  # up to here, numbers are quicker than arrays
+MAX_SCALAR_LANES = 3  # up to here, numbers are quicker than arrays
 
 unregistered: list[Callable] = []  # pieces that the compiler has yet to hear of
 
@@ -30,7 +30,7 @@ def each_lane(lanes: int, level: Any = 0) -> Iterable[Any]:
     """
     if isinstance(level, np.ndarray):
         return [np.arange(lanes)]
-    return range(lanes) if lanes <= FEW_LANES else [slice(None)]
+    return range(lanes) if lanes <= MAX_SCALAR_LANES else [slice(None)]
 
 
 def where(condition: Any, chosen: Any, otherwise: Any) -> Any:

@@ -1,66 +1,57 @@
 """The bootstrap: a resample is another vector of counts over the sample's cells."""
 
 from collections.abc import Callable, Sequence
+from math import ceil
 
 import numpy as np
 
 from corrlib._base.errors import InputError
-from corrlib._stats.coefficients.statistic import Statistic, undefined
+from corrlib._stats.coefficients.statistic import Statistic, has_constant_variable
 from corrlib._stats.coefficients.table import Stack
 from corrlib._stats.resampling.multinomial import Multinomial
-from corrlib._stats.resampling.parallel import each
+from corrlib._stats.resampling.parallel import parallel_map
 from corrlib._stats.resampling.shuffles import break_ties
 from corrlib._stats.resampling.streams import Stream
 
-MOST_RESAMPLES = 100_000_000
-PIECE = 2**18  # cells in one piece of work: a millisecond or a few, and a megabyte of counts
+MAX_RESAMPLES = 100_000_000
+CELLS_PER_PIECE = 2**18  # of work: a millisecond or a few, and a megabyte of counts
+MAX_DRAWS_PER_VALUE = 100  # so a coefficient must be defined in 1% of the resamples
+
+# For up to so many cells, so many lanes keep the working set in cache, or else in memory. 224 is a
+# multiple of the vector width but no power of two, whose strides collide in the cache.
+LANES_BY_SIZE = {2**7: 224, 2**14: 32, 2**17: 16}
+MIN_LANES = 2
 
 # Given a first number and a count, the values of at least that many resamples from there on.
 Replicates = Callable[[int, int], np.ndarray]
 
 
-def lanes_for(cells: int) -> int:
-    """As many resamples side by side as keep the working set in cache, or else in memory.
+def bootstrap(
+    samples: Stack, statistic: Statistic, count: int, streams: Sequence[Stream]
+) -> tuple[np.ndarray, np.ndarray]:
+    """`count` replicates for each lane of a one-layer stack, as [lane, replicate], each from its
+    own stream; and for each lane, the number of undefined resamples that were redrawn."""
+    n = samples.n
+    cost = max(n, samples.n_cells) if statistic.random_ties else samples.n_cells
+    lanes = lanes_for(cost)
 
-    224 is a multiple of the vector width but no power of two, whose strides collide in the cache.
-    """
-    return 224 if cells <= 128 else 32 if cells <= 2**14 else 16 if cells <= 2**17 else 2
+    def resampler(counts: np.ndarray, stream: Stream) -> Replicates:
+        multinomial = Multinomial(counts, n)
 
+        def replicates(first: int, count: int) -> np.ndarray:
+            drawn = multinomial.draw(stream, first, ceil(count / lanes), lanes)
+            return evaluate(statistic, samples.with_counts(drawn), stream, first)
 
-def in_pieces(
-    replicates: Replicates, first: int, count: int, cost: int, lanes: int = 1
-) -> np.ndarray:
-    """Replicates of `cost` cells each, on all cores. The pieces depend on the data alone."""
-    step = max(1, PIECE // (cost * lanes)) * lanes
-    if count <= step:
-        return replicates(first, count)
-    starts = range(first, first + count, step)
-    pieces = each(lambda at: replicates(at, min(step, first + count - at)), starts, "Resampling")
-    return np.concatenate(pieces)
+        return lambda first, count: in_pieces(replicates, first, count, cost, lanes)
 
-
-def defined(
-    draw: Replicates, count: int, begun: np.ndarray | None = None
-) -> tuple[np.ndarray, int]:
-    """The first `count` values that are not NaN, and how many were passed over to get them.
-
-    `begun` holds the first values, if they are already drawn.
-    """
-    values = draw(0, count) if begun is None else begun
-    while True:
-        missing = np.isnan(values)
-        if not missing[:count].any():
-            return values[:count], 0
-        good = np.flatnonzero(~missing)
-        if len(good) >= count:
-            return values[good[:count]], int(good[count - 1]) + 1 - count
-        if len(values) > 100 * (len(good) + 100):
-            raise InputError(
-                "The coefficient is undefined in more than 99% of the samples drawn, as it is "
-                "when a variable is constant."
-            )
-        more = 1.1 * (count - len(good)) * len(values) / (len(good) + 1)
-        values = np.concatenate([values, draw(len(values), min(int(more) + 16, 10 * len(values)))])
+    # Three short loops keep the interpreter in cache, where one long one would not.
+    resamplers = list(map(resampler, np.ascontiguousarray(samples.counts[0].T), streams))
+    values, n_redrawn = np.empty((samples.lanes, count)), np.zeros(samples.lanes, int)
+    for row, draw in zip(values, resamplers, strict=True):
+        row[:] = draw(0, count)[:count]
+    for lane in np.flatnonzero(np.isnan(values).any(axis=1)):
+        values[lane], n_redrawn[lane] = first_defined(resamplers[lane], count, values[lane])
+    return values, n_redrawn
 
 
 def evaluate(statistic: Statistic, stack: Stack, stream: Stream, first: int) -> np.ndarray:
@@ -68,34 +59,54 @@ def evaluate(statistic: Statistic, stack: Stack, stream: Stream, first: int) -> 
     if not statistic.random_ties:
         return statistic(stack).ravel()
     untied = statistic(break_ties(stack, stream.child("ties"), first))
-    return np.where(undefined(stack).ravel(), np.nan, untied.ravel())
+    return np.where(has_constant_variable(stack).ravel(), np.nan, untied.ravel())
 
 
-def bootstrap(
-    stack: Stack, statistic: Statistic, count: int, streams: Sequence[Stream]
+def lanes_for(n_cells: int) -> int:
+    """How many resamples to put side by side."""
+    for max_cells, lanes in LANES_BY_SIZE.items():
+        if n_cells <= max_cells:
+            return lanes
+    return MIN_LANES
+
+
+def in_pieces(
+    replicates: Replicates, first: int, count: int, cost: int, lanes: int = 1
+) -> np.ndarray:
+    """Replicates of `cost` cells each, on all cores. The pieces depend on the data alone."""
+    size = max(1, CELLS_PER_PIECE // (cost * lanes)) * lanes
+    if count <= size:
+        return replicates(first, count)
+    stop = first + count
+
+    def piece(start: int) -> np.ndarray:
+        return replicates(start, min(size, stop - start))
+
+    return np.concatenate(parallel_map(piece, range(first, stop, size), "Resampling"))
+
+
+def first_defined(
+    draw: Replicates, count: int, already_drawn: np.ndarray | None = None
 ) -> tuple[np.ndarray, int]:
-    """`count` replicates for each lane of a one-layer stack, as [lane, replicate], each from its
-    own stream; and the number of undefined resamples that were redrawn."""
-    x, y, (counts,), x_values, y_values = stack
-    n = int(counts[:, 0].sum())
-    cost = max(n, len(counts)) if statistic.random_ties else len(counts)
-    lanes = lanes_for(cost)
+    """The first `count` values that are not NaN, and how many were passed over to get them."""
+    values = draw(0, count) if already_drawn is None else already_drawn
+    if not np.isnan(values[:count]).any():
+        return values[:count], 0
+    defined = np.flatnonzero(~np.isnan(values))
+    while len(defined) < count:
+        more = draw(len(values), _next_draw(count, len(values), len(defined)))
+        values = np.concatenate([values, more])
+        defined = np.flatnonzero(~np.isnan(values))
+    kept = defined[:count]
+    return values[kept], int(kept[-1]) + 1 - count
 
-    def source(weights: np.ndarray, stream: Stream) -> Replicates:
-        multinomial = Multinomial(weights, n)
 
-        def replicates(first: int, count: int) -> np.ndarray:
-            drawn = multinomial.draw(stream, first, -(-count // lanes), lanes)
-            return evaluate(statistic, Stack(x, y, drawn, x_values, y_values), stream, first)
-
-        return lambda first, count: in_pieces(replicates, first, count, cost, lanes)
-
-    # Three short loops keep the interpreter in cache, where one long one would not.
-    sources = list(map(source, np.ascontiguousarray(counts.T), streams))
-    values, redrawn = np.empty((len(sources), count)), 0
-    for row, draw in zip(values, sources, strict=True):
-        row[:] = draw(0, count)[:count]
-    for i in np.flatnonzero(np.isnan(values).any(axis=1)):
-        values[i], passed_over = defined(sources[i], count, values[i])
-        redrawn += passed_over
-    return values, redrawn
+def _next_draw(n_wanted: int, n_drawn: int, n_defined: int) -> int:
+    """How many more to draw: what the rate so far would need, with a tenth and a few to spare."""
+    if n_drawn > MAX_DRAWS_PER_VALUE * (n_defined + 100):  # The 100 is the benefit of the doubt.
+        raise InputError(
+            "The coefficient is undefined in more than 99% of the samples drawn, as it is "
+            "when a variable is constant."
+        )
+    likely_enough = int(1.1 * (n_wanted - n_defined) * n_drawn / (n_defined + 1)) + 16
+    return min(likely_enough, 10 * n_drawn)  # A rate from few draws is not trusted far.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import exp, lgamma
 
 import numpy as np
@@ -9,131 +10,147 @@ from scipy.special import gammaln
 
 from corrlib._stats.coefficients.table import Stack
 from corrlib._stats.data.sample import Sample
-from corrlib._stats.resampling.shuffles import cases, check_cases, one_case_a_cell, shuffled
+from corrlib._stats.resampling.shuffles import (
+    check_cases_fit,
+    level_of_each_case,
+    one_case_a_cell,
+    shuffled,
+)
 from corrlib._stats.resampling.streams import Stream
 
-MOST_ARRANGEMENTS = 362_880  # 9!, so a permutation test of nine pairs is always exact
-CASES_A_CELL = 16  # above this, drawing a table cell by cell beats drawing its cases
+MAX_ARRANGEMENTS = 362_880  # 9!, so a permutation test of nine pairs is always exact
+MAX_LISTED_VALUES = 20_000_000  # arrangements times cases, which are all held in memory
+MAX_LOG_ARRANGEMENTS = 40  # far beyond any that are listed, and safe to exponentiate
+MAX_CASES_PER_CELL = 16  # above this, drawing a table cell by cell beats drawing its cases
+MAX_HYPERGEOMETRIC = 10**9  # NumPy's limit
+
+Scores = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
 class NullTables:
     draw: Callable[[int, int], Stack]  # given a first number and a count
-    cells: int
-    complete: int | None = None  # how many there are, if they are listed and not sampled
+    n_cells: int
+    n_listed: int | None = None  # how many there are, if they are all listed and not sampled
 
 
-def permutations(sample: Sample, stream: Stream, at_least: int) -> NullTables:
-    """All the arrangements if there are few, or no more than `at_least`; otherwise random ones."""
+def permutations(sample: Sample, stream: Stream, n_resamples: int) -> NullTables:
+    """All the arrangements if there are few, or no more than were asked for; else random ones."""
     rows, columns = sample.margins
     n = sample.n
-    by_x, by_y = (lgamma(n + 1) - gammaln(margin + 1).sum() for margin in (rows, columns))
-    total = round(exp(min(by_x, by_y, 40)))
-    if total <= max(MOST_ARRANGEMENTS, at_least) and total * n <= 20_000_000:
-        x, y = cases(rows), cases(columns)
-        # Arrange whichever variable has fewer arrangements. All are equally likely, ties or not.
-        if by_y <= by_x:
-            listed = _arrangements(y, total)
-        else:
-            listed = y[np.argsort(_arrangements(x, total), axis=1, kind="stable")]
-        return NullTables(
-            lambda first, count: one_case_a_cell(
-                x[None], listed[first : first + count], *sample.scores
-            ),
-            n,
-            total,
-        )
-    if len(rows) * len(columns) * CASES_A_CELL < n < 10**9:  # NumPy's limit for a hypergeometric
-        return _whole_tables(
-            lambda generator, count: _fixed_margins(rows, columns, generator, count),
-            stream,
-            *sample.scores,
-        )
-    check_cases(n, "A permutation test")
-    x, y = cases(rows), cases(columns)
-    return NullTables(
-        lambda first, count: one_case_a_cell(
-            x[None], shuffled(y, stream.key, first, count), *sample.scores
-        ),
-        n,
-    )
+    log_arrangements = min(_log_arrangements(rows), _log_arrangements(columns))
+    n_arrangements = round(exp(min(log_arrangements, MAX_LOG_ARRANGEMENTS)))
+    few = n_arrangements <= max(MAX_ARRANGEMENTS, n_resamples)
+    if few and n_arrangements * n <= MAX_LISTED_VALUES:
+        return _all_permutations(sample, n_arrangements)
+    if len(rows) * len(columns) * MAX_CASES_PER_CELL < n < MAX_HYPERGEOMETRIC:
+        return _whole_tables(partial(_with_fixed_margins, rows, columns), stream, sample.scores)
+    check_cases_fit(n, "A permutation test")
+    x, y = level_of_each_case(rows), level_of_each_case(columns)
+
+    def draw(first: int, count: int) -> Stack:
+        return one_case_a_cell(x[None], shuffled(y, stream.key, first, count), *sample.scores)
+
+    return NullTables(draw, n)
 
 
 def independent_bootstrap(sample: Sample, stream: Stream) -> NullTables:
     """x and y each resampled from its own values."""
-    return _independent(*sample.margins, sample.n, stream, *sample.scores)
+    return _independent_draws(*sample.margins, sample.n, stream, sample.scores)
 
 
 def pooled_bootstrap(sample: Sample, stream: Stream) -> NullTables:
     """x and y both resampled from all 2n values together, as in Ikpotokin & Edokpa (2013)."""
-    values, level = np.unique(
-        np.concatenate([sample.x_values, sample.y_values]), return_inverse=True
-    )
+    both = np.concatenate([sample.x_values, sample.y_values])
+    values, level = np.unique(both, return_inverse=True)
     pool = np.bincount(level, np.concatenate(sample.margins)).astype(np.int64)
     scores = sample.scores_of(values)
-    return _independent(pool, pool, sample.n, stream, scores, scores)
+    return _independent_draws(pool, pool, sample.n, stream, (scores, scores))
 
 
-def _independent(
-    rows: np.ndarray, columns: np.ndarray, n: int, stream: Stream, *scores: np.ndarray
+def _log_arrangements(totals: np.ndarray) -> float:
+    """Of the number of distinct orders that a variable's cases can be put in."""
+    return lgamma(totals.sum() + 1) - gammaln(totals + 1).sum()
+
+
+def _all_permutations(sample: Sample, n_arrangements: int) -> NullTables:
+    """Arrange whichever variable has fewer arrangements. All are equally likely, ties or not."""
+    rows, columns = sample.margins
+    x, y = level_of_each_case(rows), level_of_each_case(columns)
+    if _log_arrangements(columns) <= _log_arrangements(rows):
+        listed = _arrangements(y, n_arrangements)
+    else:
+        listed = y[np.argsort(_arrangements(x, n_arrangements), axis=1, kind="stable")]
+
+    def draw(first: int, count: int) -> Stack:
+        return one_case_a_cell(x[None], listed[first : first + count], *sample.scores)
+
+    return NullTables(draw, sample.n, n_arrangements)
+
+
+def _arrangements(items: np.ndarray, n_arrangements: int) -> np.ndarray:
+    """The distinct orders of `items`, in dictionary order, one a row."""
+    out = np.empty((len(items), n_arrangements), np.uint32)
+    # For each distinct beginning: the items that it has left, and how many orders begin so.
+    left, n_orders = np.bincount(items)[None].astype(np.int32), np.array([n_arrangements])
+    for place in range(len(items)):
+        beginning, item = np.nonzero(left)
+        n_orders = n_orders[beginning] * left[beginning, item] // (len(items) - place)
+        out[place] = np.repeat(item, n_orders)
+        left = left.take(beginning, axis=0)
+        left[np.arange(len(item)), item] -= 1
+    return np.ascontiguousarray(out.T)
+
+
+def _independent_draws(
+    rows: np.ndarray, columns: np.ndarray, n: int, stream: Stream, scores: Scores
 ) -> NullTables:
-    if len(rows) * len(columns) * CASES_A_CELL < n:
+    if len(rows) * len(columns) * MAX_CASES_PER_CELL < n:
         shares = np.outer(rows / rows.sum(), columns / columns.sum()).ravel()
 
         def tables(generator: np.random.Generator, count: int) -> np.ndarray:
             # A Generator's multinomial draws changed in NumPy 2.5. A RandomState's never will.
             return np.random.RandomState(generator.bit_generator).multinomial(n, shares, count).T
 
-        return _whole_tables(tables, stream, *scores)
-    check_cases(n, "A bootstrap test")
-    x, y = cases(rows), cases(columns)
+        return _whole_tables(tables, stream, scores)
+    check_cases_fit(n, "A bootstrap test")
+    x, y = level_of_each_case(rows), level_of_each_case(columns)
 
     def draw(first: int, count: int) -> Stack:
         generator = stream.generator(first)
-        drawn_x, drawn_y = (v[generator.integers(len(v), size=(count, n))] for v in (x, y))
+        drawn_x = x[generator.integers(len(x), size=(count, n))]
+        drawn_y = y[generator.integers(len(y), size=(count, n))]
         return one_case_a_cell(np.sort(drawn_x, axis=1), drawn_y, *scores)
 
     return NullTables(draw, n)
 
 
 def _whole_tables(
-    counts: Callable[[np.random.Generator, int], np.ndarray], stream: Stream, *scores: np.ndarray
+    draw_counts: Callable[[np.random.Generator, int], np.ndarray], stream: Stream, scores: Scores
 ) -> NullTables:
+    """Tables that list every cell, with counts [cell, lane] from `draw_counts`."""
     x_values, y_values = scores
     x, y = np.indices((len(x_values), len(y_values)), np.uint32).reshape(2, 1, -1)
 
     def draw(first: int, count: int) -> Stack:
-        drawn = np.ascontiguousarray(counts(stream.generator(first), count), np.int32)
-        return Stack(x, y, drawn[None], x_values, y_values)
+        counts = np.ascontiguousarray(draw_counts(stream.generator(first), count), np.int32)
+        return Stack(x, y, counts[None], x_values, y_values)
 
     return NullTables(draw, x.size)
 
 
-def _fixed_margins(
+def _with_fixed_margins(
     rows: np.ndarray, columns: np.ndarray, generator: np.random.Generator, count: int
 ) -> np.ndarray:
     """The tables of random permutations, as [cell, lane]: each row draws from what is left."""
     left = np.repeat(columns[:, None], count, axis=1)
-    tables = np.empty((len(rows), *left.shape), np.int32)
-    for table, total in zip(tables, rows, strict=True):
-        wanted, later = np.full(count, total), left.sum(axis=0)
-        for j, column in enumerate(left):
-            later -= column
-            table[j] = generator.hypergeometric(column, later, wanted)
-            wanted -= table[j]
-        left -= table
+    tables = np.empty((len(rows), len(columns), count), np.int32)
+    for row, total in enumerate(rows):
+        wanted, left_in_later_columns = np.full(count, total), left.sum(axis=0)
+        for column in range(len(columns)):
+            left_in_later_columns -= left[column]
+            drawn = generator.hypergeometric(left[column], left_in_later_columns, wanted)
+            tables[row, column] = drawn
+            wanted -= drawn
+        left -= tables[row]
     return tables.reshape(-1, count)
-
-
-def _arrangements(items: np.ndarray, total: int) -> np.ndarray:
-    """The `total` distinct orders of `items`, in dictionary order, one a row."""
-    out = np.empty((len(items), total), np.uint32)
-    # For each distinct beginning: the items that it has left, and how many orders begin so.
-    left, orders = np.bincount(items)[None].astype(np.int32), np.array([total])
-    for placed, position in enumerate(out):
-        beginning, item = np.nonzero(left)
-        orders = orders[beginning] * left[beginning, item] // (len(items) - placed)
-        position[:] = np.repeat(item, orders)
-        left = left.take(beginning, axis=0)
-        left[np.arange(len(item)), item] -= 1
-    return np.ascontiguousarray(out.T)

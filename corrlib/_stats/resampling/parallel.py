@@ -5,57 +5,81 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 
 from corrlib._base.errors import check_int
 from corrlib._base.progress import with_progress
 from corrlib._stats.jit import followed_by
 
 Piece = TypeVar("Piece")
-Result = TypeVar("Result")
+Done = TypeVar("Done")
 
-_thread = threading.local()
+MAX_THREADS = 4096
+
+_worker = threading.local()  # Its `stop` is an event while this thread is one of many workers.
 
 
-def cores() -> int:
+def count_cores() -> int:
     """The cores this process may use, or the number in the variable CORRLIB_THREADS."""
-    if setting := os.environ.get("CORRLIB_THREADS"):
-        return check_int("CORRLIB_THREADS", int(setting) if setting.isdigit() else setting, 1, 4096)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    setting = os.environ.get("CORRLIB_THREADS")
+    if setting:
+        number = int(setting) if setting.isdigit() else setting
+        return check_int("CORRLIB_THREADS", number, 1, MAX_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextmanager
-def one_core(stop: threading.Event | None = None) -> Iterator[None]:
+def as_worker(stop: threading.Event) -> Iterator[None]:
     """Mark this thread as one of many workers: the calls it makes start no threads of their own."""
-    _thread.stop = stop or threading.Event()
+    _worker.stop = stop
     try:
         yield
     finally:
-        _thread.stop = None
+        _worker.stop = None
 
 
-def each(work: Callable[[Piece], Result], pieces: Sequence[Piece], label: str) -> list[Result]:
-    """`work` applied to every piece, with the results in order."""
+def parallel_map(work: Callable[[Piece], Done], pieces: Sequence[Piece], label: str) -> list[Done]:
+    """`work` applied to every piece, with the results in order. `label` names it in progress."""
     if len(pieces) == 1:
         return [work(pieces[0])]
-    if stop := getattr(_thread, "stop", None):
-        results = []
-        for piece in pieces:
-            if stop.is_set():
-                raise KeyboardInterrupt
-            results.append(work(piece))
-        return results
-    numbers = range(len(pieces))
+    if getattr(_worker, "stop", None) is not None:
+        return _map_in_worker(work, pieces)
+    numbers, stop = range(len(pieces)), threading.Event()
 
-    def in_worker(number: int) -> Result:
-        with one_core(stop), followed_by(len(pieces) - 1 - number):
+    def work_on(number: int) -> Done:
+        with as_worker(stop), followed_by(len(pieces) - 1 - number):
             return work(pieces[number])
 
-    if cores() == 1:
-        return list(with_progress(map(in_worker, numbers), len(pieces), label))
-    stop, pool = threading.Event(), ThreadPoolExecutor(cores())
+    n_cores = count_cores()
+    if n_cores == 1:
+        return list(with_progress(map(work_on, numbers), len(pieces), label))
+    pool = ThreadPoolExecutor(n_cores)
     try:
-        return list(with_progress(pool.map(in_worker, numbers), len(pieces), label))
+        return list(with_progress(pool.map(work_on, numbers), len(pieces), label))
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _map_in_worker(work: Callable[[Piece], Done], pieces: Sequence[Piece]) -> list[Done]:
+    results = []
+    for piece in pieces:
+        if _worker.stop.is_set():
+            raise KeyboardInterrupt
+        results.append(work(piece))
+    return results
+
+
+class computed_once(Generic[Done]):
+    """`cached_property` without the lock that, in Python 3.11, lets one thread run at a time."""
+
+    def __init__(self, method: Callable[[Any], Done]) -> None:
+        self.method = method
+
+    def __get__(self, instance: object, owner: type | None = None) -> Done:
+        if instance is None:
+            raise AttributeError(f"{self.method.__name__} belongs to an instance.")
+        value = vars(instance)[self.method.__name__] = self.method(instance)
+        return value

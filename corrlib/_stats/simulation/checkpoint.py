@@ -1,12 +1,11 @@
-"""A folder that holds a study's finished units, so that the study can resume.
+"""A folder that holds a study's finished tasks, so that the study can resume.
 
 Format 1: `study.json` has the format version and a fingerprint of the design and the seed. Each
-finished unit is one more JSON file, with that fingerprint and its sums.
+finished task is one more JSON file, with that fingerprint and its sums.
 """
 
 import json
 import os
-from collections.abc import Iterable
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -15,39 +14,28 @@ import numpy as np
 
 from corrlib._base.errors import InputError
 from corrlib._base.writing import write_together
-from corrlib._stats.simulation.units import SUMS, Unit, method_identity
+from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.simulation.tasks import Condition, Sums, Task, draw_samples
 
 FORMAT_VERSION = 1
-RESULTS_VERSION = 1  # raised when a correction changes what a unit computes
+RESULTS_VERSION = 1  # raised when a correction changes what a task computes
 
-
-def belongs_to(folder: str | os.PathLike, units: Iterable[Unit]) -> bool:
-    """Whether the folder already holds the study that these units make up."""
-    return _read(Path(folder), "study") == _header(list(units))
-
-
-def _header(units: list[Unit]) -> dict[str, Any]:
-    s = units[0].settings
-    method = method_identity(units[0])
-    design = [method, s.confidence_level, s.n_samples, s.n_resamples, s.m, s.top, s.stream.key]
-    work = sorted({(unit.name, unit.count, unit.intervals) for unit in units})
-    return {
-        "format_version": FORMAT_VERSION,
-        "fingerprint": sha256(json.dumps([RESULTS_VERSION, design, work]).encode()).hexdigest(),
-    }
-
-
-def _read(folder: Path, name: str) -> dict[str, Any]:
-    try:
-        found = json.loads((folder / f"{name}.json").read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return found if isinstance(found, dict) else {}
+# A function may be edited and keep its name, so it is known by its values in some samples too.
+IDENTITY_SAMPLES = 20
+IDENTITY_DECIMALS = 9
 
 
 class Checkpoint:
-    def __init__(self, folder: str | os.PathLike, units: list[Unit]) -> None:
-        self.folder, self.header = Path(folder), _header(units)
+    def __init__(self, folder: str | os.PathLike, conditions: list[Condition]) -> None:
+        self.folder = Path(folder)
+        self.header = {"format_version": FORMAT_VERSION, "fingerprint": _fingerprint(conditions)}
+
+    def is_begun(self) -> bool:
+        """Whether the folder already holds this very study."""
+        return self._read("study") == self.header
+
+    def open(self) -> None:
+        """Begin the study in this folder, or make sure that it is the one that was begun there."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             if not (self.folder / "study.json").exists():
@@ -56,30 +44,68 @@ class Checkpoint:
             raise InputError(
                 f"Cannot write the checkpoint {self.folder}: {error.strerror}."
             ) from None
-        found = _read(self.folder, "study")
-        if found.get("format_version") != FORMAT_VERSION:
+        if self._read("study").get("format_version") != FORMAT_VERSION:
             raise InputError(
                 f"{self.folder / 'study.json'} is not of format {FORMAT_VERSION}: it is "
                 "damaged, or from a later corrlib. Use another folder."
             )
-        if found != self.header:
+        if not self.is_begun():
             raise InputError(
                 f"The checkpoint {self.folder} is for another design or seed. Use a new folder."
             )
 
-    def load(self, unit: Unit) -> list[list[float]] | None:
-        """The unit's sums, or None if it has to be run: its file is absent, damaged or foreign."""
-        found = _read(self.folder, unit.name)
+    def load(self, task: Task) -> list[Sums] | None:
+        """The task's sums, or None if it has to be run: its file is absent, damaged or foreign."""
+        stored = self._read(task.name)
         try:
-            sums = np.array(found.pop("sums"), float)
+            sums = np.array(stored.pop("sums"), float)
         except (KeyError, TypeError, ValueError):
             return None
-        whole = sums.shape == (len(unit.intervals), len(SUMS)) and np.isfinite(sums).all()
-        return sums.tolist() if whole and found == self.header else None
+        shape = len(task.condition.intervals), len(Sums._fields)
+        if stored != self.header or sums.shape != shape or not np.isfinite(sums).all():
+            return None
+        return [Sums(*row) for row in sums.tolist()]
 
-    def save(self, unit: Unit, sums: list[list[float]]) -> None:
-        self._write(unit.name, {"sums": sums})
+    def save(self, task: Task, sums: list[Sums]) -> None:
+        self._write(task.name, {"sums": sums})
+
+    def _read(self, name: str) -> dict[str, Any]:
+        try:
+            content = json.loads((self.folder / f"{name}.json").read_bytes())
+        except (OSError, ValueError):
+            return {}
+        return content if isinstance(content, dict) else {}
 
     def _write(self, name: str, content: dict[str, Any]) -> None:
         text = json.dumps(self.header | content)
         write_together({self.folder / f"{name}.json": text.encode()})
+
+
+def _fingerprint(conditions: list[Condition]) -> str:
+    study = conditions[0].study
+    options = study.options
+    design = [
+        _identity_of_method(conditions[0]),
+        options.confidence_level,
+        study.n_samples,
+        options.n_resamples,
+        options.m,
+        options.top,
+        options.stream.key,
+    ]
+    work = {
+        (task.name, task.count, condition.intervals)
+        for condition in conditions
+        for task in condition.tasks()
+    }
+    return sha256(json.dumps([RESULTS_VERSION, design, sorted(work)]).encode()).hexdigest()
+
+
+def _identity_of_method(condition: Condition) -> str | list[Any]:
+    options, population = condition.study.options, condition.population
+    if not options.definition.is_users:
+        return options.method_name
+    stream = options.stream.child("identity")
+    counts = draw_samples(population, condition.n, 0, IDENTITY_SAMPLES, stream)
+    values = options.statistic(condition.n)(stacked(population, counts[None]))
+    return [options.method_name, values.round(IDENTITY_DECIMALS).tolist()]

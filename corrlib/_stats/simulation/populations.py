@@ -1,25 +1,52 @@
 """Ordinal populations: a bivariate normal cut at the quantiles of two margins."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
 from corrlib._base.errors import InputError, check_between
+from corrlib._stats.hints import Flag, Values
 
 STRONGEST = 1 - 1e-15  # the latent correlation that stands for 1
+MIN_PROBABILITY = 1e-15  # a cell with less holds only rounding error
+# Owen's formula divides by each threshold, so these stand for zero and for infinity.
+NEAREST_THRESHOLD, FURTHEST_THRESHOLD = 1e-17, 40
 
 
 def ordinal_population(
-    x_margin: Any, y_margin: Any, rho: float, *, nearest: bool = False
+    x_margin: Values, y_margin: Values, rho: float, *, nearest: Flag = False
 ) -> np.ndarray:
-    """The table of cell probabilities with the given margins and Spearman correlation `rho`.
+    """Build a population of two ratings, with given margins and a given Spearman correlation.
 
-    The margins list each category's probability or frequency, from low to high. Unequal margins
-    put a ceiling on the correlation. A `rho` beyond it is refused, unless `nearest=True` asks for
-    the table at the ceiling.
+    Parameters
+    ----------
+    x_margin, y_margin : array_like
+        The probability or frequency of each category, from low to high.
+    rho : float
+        Spearman's correlation in the population, between -1 and 1.
+    nearest : bool, default False
+        Unequal margins put a ceiling on the correlation. If `rho` lies beyond it, True gives the
+        table at the ceiling, and False refuses.
 
-    >>> ordinal_population([1, 1], [1, 1], 0.6).round(3)
+    Returns
+    -------
+    ndarray
+        The probability of each cell, with x down the rows and y across the columns.
+
+    See Also
+    --------
+    coverage : It draws samples from such a table.
+
+    Notes
+    -----
+    The table is a bivariate normal distribution, cut at the quantiles of the margins. The normal
+    variables' own correlation is solved for, so that the table's is `rho`.
+
+    Examples
+    --------
+    >>> import corrlib
+    >>> corrlib.ordinal_population([1, 1], [1, 1], 0.6).round(3)
     array([[0.4, 0.1],
            [0.1, 0.4]])
     """
@@ -53,22 +80,23 @@ def cut_normal(rows: np.ndarray, columns: np.ndarray, latent: float) -> np.ndarr
     """Cell probabilities, from Owen's (1956) formula for the bivariate normal distribution."""
     h, k = _thresholds(rows)[:, None], _thresholds(columns)[None, :]
     spread = np.sqrt((1 - latent) * (1 + latent))
+    opposite_signs = np.where(h * k < 0, 1, 0)
     below = (
-        (ndtr(h) + ndtr(k) - (h * k < 0)) / 2
+        (ndtr(h) + ndtr(k) - opposite_signs) / 2
         - owens_t(h, (k - latent * h) / (h * spread))
         - owens_t(k, (h - latent * k) / (k * spread))
     )
     cells = np.diff(np.diff(below, axis=0), axis=1)
-    return np.where(cells < 1e-15, 0, cells)
+    return np.where(cells < MIN_PROBABILITY, 0, cells)
 
 
 def _thresholds(margin: np.ndarray) -> np.ndarray:
     shares = np.clip(np.concatenate(([0], np.cumsum(margin)[:-1], [1])), 0, 1)
-    cuts = np.clip(ndtri(shares), -40, 40)
-    return np.where(cuts == 0, 1e-17, cuts)  # the formula divides by each threshold
+    cuts = np.clip(ndtri(shares), -FURTHEST_THRESHOLD, FURTHEST_THRESHOLD)
+    return np.where(cuts == 0, NEAREST_THRESHOLD, cuts)
 
 
-def _margin(name: str, margin: Any) -> np.ndarray:
+def _margin(name: str, margin: Values) -> np.ndarray:
     try:
         shares = np.asarray(margin, dtype=float)
     except (TypeError, ValueError):

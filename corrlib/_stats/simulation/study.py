@@ -1,242 +1,262 @@
-"""Coverage studies: on local cores or a Dask cluster, with the same results bit for bit."""
+"""Coverage studies: how often an interval holds a population's coefficient."""
+
+from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from itertools import chain
-from typing import TYPE_CHECKING, Any
-from uuid import uuid4
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-from scipy.special import ndtri
-
-from corrlib._base.errors import InputError, check_between, check_int, check_nonempty
-from corrlib._base.progress import with_progress
-from corrlib._base.text import format_apa, format_percent
-from corrlib._stats.coefficients.statistic import Method, as_statistic
-from corrlib._stats.inference.request import check_resamples
-from corrlib._stats.resampling.parallel import each
-from corrlib._stats.resampling.streams import Seed, as_stream
-from corrlib._stats.results import Result
-from corrlib._stats.simulation.checkpoint import Checkpoint, belongs_to
-from corrlib._stats.simulation.units import Settings, Unit, plan, simulate, simulate_on_worker
+from corrlib import _compat
+from corrlib._base.errors import InputError, check_int, check_nonempty
+from corrlib._stats.hints import ContingencyTable, Integer, IntervalName, Method, Seed, Top
+from corrlib._stats.options import Options, check_level, check_resamples
+from corrlib._stats.resampling.streams import as_stream
+from corrlib._stats.results import Coverage, as_row
+from corrlib._stats.simulation.checkpoint import Checkpoint
+from corrlib._stats.simulation.running import check_client, run
+from corrlib._stats.simulation.tasks import Condition, Study, Sums, as_condition
 
 if TYPE_CHECKING:
     import pandas
+    from distributed import Client
 
-Folder = str | os.PathLike | None
+Name = TypeVar("Name", bound=Hashable)
 
-
-def control_limits(level: float, n_samples: int, alpha: float = 0.05) -> tuple[float, float]:
-    """Where the observed coverage of a perfect method falls, but for a share `alpha` of studies."""
-    reach = float(ndtri(1 - alpha / 2) * np.sqrt(level * (1 - level) / n_samples))
-    return max(level - reach, 0.0), min(level + reach, 1.0)
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Coverage(Result):
-    interval: str
-    confidence_level: float
-    n_samples: int
-    truth: float  # the population's coefficient
-    coverage: float
-    too_high: float  # the share of intervals that lay wholly above the truth
-    too_low: float
-    mean_width: float
-    bias: float  # of the estimate
-
-    def control_limits(self, alpha: float = 0.05) -> tuple[float, float]:
-        """The range in which chance alone leaves the coverage, but for a share `alpha` of runs."""
-        return control_limits(self.confidence_level, self.n_samples, check_between("alpha", alpha))
-
-    def _lines(self) -> list[str]:
-        low, high = self.control_limits()
-        return [
-            f"the {format_percent(self.confidence_level)} {self.interval} interval covered "
-            f"{format_apa(self.truth)} in {format_apa(self.coverage)} "
-            f"of {self.n_samples:,} samples "
-            f"(control limits {format_apa(low, 4)} to {format_apa(high, 4)})",
-            f"too high in {format_apa(self.too_high)}, too low in {format_apa(self.too_low)}; "
-            f"mean width {self.mean_width:.3f}",
-        ]
+MAX_SAMPLES = 10**8
+MAX_M = 10**9  # each sample size sets a closer limit
 
 
 def coverage(
-    table: Any,
-    n: int,
+    table: ContingencyTable,
+    n: Integer,
     method: Method = "spearman",
     *,
-    interval: str = "auto",
+    interval: IntervalName | str = "auto",
     confidence_level: float = 0.95,
-    n_samples: int = 1000,
-    n_resamples: int = 2000,
+    n_samples: Integer = 1000,
+    n_resamples: Integer = 2000,
     rng: Seed = None,
-    m: int | None = None,
-    top: str = "low",
-    client: Any = None,
-    checkpoint: Folder = None,
+    m: Integer | None = None,
+    top: Top = "low",
+    client: Client | None = None,
+    checkpoint: str | os.PathLike | None = None,
 ) -> Coverage:
-    """How often an interval covers the truth, in samples of size n from a table.
+    """Simulate how often an interval holds the truth, in samples from a table.
 
-    The table holds counts or probabilities. For several tables, sizes or intervals prefer
-    `coverage_study`, which describes `client` and `checkpoint`.
+    Parameters
+    ----------
+    table : array_like
+        The population, as a table of counts or probabilities. Its rows are the values of x and its
+        columns those of y, each from low to high.
+    n : int
+        The size of each sample.
+    method : str or callable, default "spearman"
+        The coefficient: "pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d",
+        "polychoric", "footrule", "symmetric_footrule", "greatest_deviation", "top_down",
+        "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
+        describes them.
+    interval : str, default "auto"
+        From "auto", "score", "jackknife", "percentile", "bca", "fisher", "fieller", "caruso_cliff"
+        and "bonett_wright", which `correlate` describes. "polychoric" needs "percentile" or "bca".
+    confidence_level : float, default 0.95
+        The level that the intervals claim.
+    n_samples : int, default 1000
+        The number of samples to draw from a population.
+    n_resamples : int, default 2000
+        The number of resamples of each sample, for a bootstrap interval.
+    rng : int or numpy.random.Generator, optional
+        A seed, with which the study gives the same result each time.
+    m : int, optional
+        For "weighted_kendall", how many cases at the top of x count. By default it is half of them.
+    top : {"low", "high"}, default "low"
+        Which values are the top, for the four coefficients that stress the top of a ranking.
+    client : distributed.Client, optional
+        A Dask client, on whose cluster the work then runs. By default it runs on all local cores.
+    checkpoint : str or path, optional
+        A folder in which finished work is kept, so that a later call resumes. It needs `rng`.
 
-    >>> coverage([[0.4, 0.1], [0.1, 0.4]], 100, n_samples=5000, rng=1).coverage > 0.93
-    True
+    Returns
+    -------
+    Coverage
+        Its main fields are ``coverage``, ``too_high``, ``too_low`` and ``mean_width``.
+
+    See Also
+    --------
+    coverage_study : The same for several tables, sizes or intervals.
+    ordinal_population : A table with given margins and a given correlation.
+
+    Notes
+    -----
+    A sample in which a variable is constant has no correlation, and is drawn again. A coverage c
+    has a Monte Carlo error of √(c (1 - c) / n_samples), which ``control_limits`` allows for.
+
+    Examples
+    --------
+    >>> import corrlib
+    >>> result = corrlib.coverage([[0.4, 0.1], [0.1, 0.4]], 100, n_samples=5000, rng=1)
+    >>> round(result.truth, 2), round(result.coverage, 2)
+    (0.6, 0.95)
     """
-    settings = _settings(method, [interval], confidence_level, n_samples, n_resamples, m, top, rng)
-    return _run([(table, n)], settings, client, _resumable(checkpoint, rng))[0][0]
+    study = _as_study(method, [interval], confidence_level, n_samples, n_resamples, rng, m, top)
+    _check_can_resume(checkpoint, rng)
+    [[result]] = _run_study(study, [(table, n)], client, checkpoint)
+    return result
 
 
 def coverage_study(
-    cells: Mapping[Hashable, tuple[Any, int]],
+    cells: Mapping[Name, tuple[ContingencyTable, Integer] | Sequence[object]],
     method: Method = "spearman",
     *,
-    intervals: Iterable[str] = ("auto",),
+    intervals: Iterable[IntervalName | str] = ("auto",),
     confidence_level: float = 0.95,
-    n_samples: int = 1000,
-    n_resamples: int = 2000,
+    n_samples: Integer = 1000,
+    n_resamples: Integer = 2000,
     rng: Seed = None,
-    m: int | None = None,
-    top: str = "low",
-    client: Any = None,
-    checkpoint: Folder = None,
-) -> "pandas.DataFrame":
-    """`coverage` for each named (table, n) and each interval, as one row each.
+    m: Integer | None = None,
+    top: Top = "low",
+    client: Client | None = None,
+    checkpoint: str | os.PathLike | None = None,
+) -> pandas.DataFrame:
+    """Simulate the coverage of several intervals, for several populations and sample sizes.
 
-    All the intervals of a cell see the same samples. Given a Dask `client`, the work runs on its
-    cluster. Given a `checkpoint` folder, finished work is kept there and a later call resumes.
+    Parameters
+    ----------
+    cells : dict
+        The conditions of the study. Each has a name of your choice and a pair, (table, n), as
+        `coverage` takes them.
+    method : str or callable, default "spearman"
+        The coefficient: "pearson", "spearman", "kendall", "gamma", "kendall_c", "somers_d",
+        "polychoric", "footrule", "symmetric_footrule", "greatest_deviation", "top_down",
+        "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
+        describes them.
+    intervals : list of str, default ("auto",)
+        From "auto", "score", "jackknife", "percentile", "bca", "fisher", "fieller", "caruso_cliff"
+        and "bonett_wright", which `correlate` describes. "polychoric" needs "percentile" or "bca".
+    confidence_level : float, default 0.95
+        The level that the intervals claim.
+    n_samples : int, default 1000
+        The number of samples to draw from a population.
+    n_resamples : int, default 2000
+        The number of resamples of each sample, for a bootstrap interval.
+    rng : int or numpy.random.Generator, optional
+        A seed, with which the study gives the same result each time.
+    m : int, optional
+        For "weighted_kendall", how many cases at the top of x count. By default it is half of them.
+    top : {"low", "high"}, default "low"
+        Which values are the top, for the four coefficients that stress the top of a ranking.
+    client : distributed.Client, optional
+        A Dask client, on whose cluster the work then runs. By default it runs on all local cores.
+    checkpoint : str or path, optional
+        A folder in which finished work is kept, so that a later call resumes. It needs `rng`.
 
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each condition and interval, with its name as ``cell`` and the fields of a
+        `Coverage`.
+
+    Notes
+    -----
+    All the intervals of a condition see the same samples, as in Ruscio's study [1]_. For a seed,
+    those depend on the table and the size alone. So a row is the same whatever else the study
+    holds, on any number of cores or workers, and however often it resumed.
+
+    References
+    ----------
+    .. [1] Ruscio, J. (2008). Constructing confidence intervals for Spearman's rank correlation with
+       ordinal data. Journal of Modern Applied Statistical Methods, 7(2), 416-434.
+
+    Examples
+    --------
+    >>> import corrlib
     >>> cells = {"small": ([[4, 1], [1, 4]], 25), "large": ([[4, 1], [1, 4]], 100)}
-    >>> coverage_study(cells, intervals=["fieller", "jackknife"], rng=1)[["cell", "interval"]]
-        cell   interval
-    0  small    fieller
-    1  small  jackknife
-    2  large    fieller
-    3  large  jackknife
+    >>> study = corrlib.coverage_study(cells, intervals=["fieller", "jackknife"], rng=1)
+    >>> study[["cell", "interval", "n"]]
+        cell   interval    n
+    0  small    fieller   25
+    1  small  jackknife   25
+    2  large    fieller  100
+    3  large  jackknife  100
     """
     import pandas
 
-    designs = list(cells.values()) if isinstance(cells, Mapping) else []
-    if not designs or not all(isinstance(d, tuple | list) and len(d) == 2 for d in designs):
+    given = list(cells.values()) if isinstance(cells, Mapping) else []
+    if not given or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in given):
         raise InputError("cells must be a dict that gives each name a pair, (table, n).")
-    names = [intervals] if isinstance(intervals, str) else list(intervals)
-    settings = _settings(method, names, confidence_level, n_samples, n_resamples, m, top, rng)
-    results = _run(designs, settings, client, _resumable(checkpoint, rng))
+    names = [intervals] if isinstance(intervals, str) else intervals
+    study = _as_study(method, names, confidence_level, n_samples, n_resamples, rng, m, top)
+    _check_can_resume(checkpoint, rng)
     rows = [
-        {"cell": cell, **result._row()}
-        for cell, found in zip(cells, results, strict=True)
-        for result in found
+        {"cell": cell, **as_row(result)}
+        for cell, results in zip(cells, _run_study(study, given, client, checkpoint), strict=True)
+        for result in results
     ]
     return pandas.DataFrame(rows).drop(columns=["n_dropped", "cautions"])
 
 
-def _resumable(checkpoint: Folder, rng: Seed) -> Folder:
-    if checkpoint is not None and rng is None:
+def _as_study(
+    method: Method,
+    intervals: Iterable[str],
+    confidence_level: float,
+    n_samples: Integer,
+    n_resamples: Integer,
+    rng: Seed,
+    m: Integer | None,
+    top: str,
+) -> Study:
+    options = Options(
+        method=method,
+        confidence_level=check_level(confidence_level),
+        n_resamples=check_resamples(n_resamples),
+        m=None if m is None else check_int("m", m, 2, MAX_M),
+        top=top,
+        stream=as_stream(rng),
+    )
+    names = tuple(check_nonempty("intervals", intervals))
+    return Study(options, names, check_int("n_samples", n_samples, 1, MAX_SAMPLES))
+
+
+def _check_can_resume(folder: str | os.PathLike | None, rng: Seed) -> None:
+    if folder is not None and rng is None:
         raise InputError("A checkpoint needs a seed, or the study could not resume. Give rng.")
-    return checkpoint
 
 
-def _settings(
-    method: Method, intervals: list[str], level: float, n_samples: int, n_resamples: int,
-    m: int | None, top: str, rng: Seed,
-) -> Settings:  # fmt: skip
-    return Settings(
-        method,
-        tuple(check_nonempty("intervals", intervals)),
-        check_between("confidence_level", level),
-        check_int("n_samples", n_samples, 1, 10**8),
-        check_resamples(n_resamples),
-        None if m is None else check_int("m", m, 2, 10**9),
-        top,
-        as_stream(rng),
-    )
-
-
-def _run(
-    designs: list[tuple[Any, int]], s: Settings, client: Any, folder: Folder
+def _run_study(
+    study: Study,
+    tables_and_sizes: Iterable[Sequence[Any]],
+    client: Client | None,
+    folder: str | os.PathLike | None,
 ) -> list[list[Coverage]]:
-    if client is not None and not hasattr(client, "submit"):
-        raise InputError(f"client must be a dask.distributed.Client, not {client!r}.")
-    plans = [plan(table, n, s) for table, n in designs]
+    """For each table and size, the coverage of each interval."""
+    check_client(client)
+    conditions = [as_condition(table, n, study) for table, n in tables_and_sizes]
+    checkpoint = None
     if folder is not None:
-        plans = _as_begun(folder, plans)
-    units = {unit.name: unit for units in plans for unit in units}
-    store = None if folder is None else Checkpoint(folder, list(units.values()))
-    done: dict[str, Any] = {name: store and store.load(unit) for name, unit in units.items()}
-
-    def finish(unit: Unit, sums: list[list[float]]) -> None:
-        done[unit.name] = sums
-        if store:
-            store.save(unit, sums)
-
-    waiting = [unit for name, unit in units.items() if not done[name]]
-    if client is None:
-        each(lambda unit: finish(unit, simulate(unit)), waiting, "Simulating")
-    else:
-        _on_cluster(client, waiting, finish)
-    return [_summarise(units, np.array([done[unit.name] for unit in units])) for units in plans]
+        conditions = _compat.conditions_as_begun(folder, conditions)
+        checkpoint = Checkpoint(folder, conditions)
+    totals = run(conditions, client, checkpoint)
+    return [_coverages(*found) for found in zip(conditions, totals, strict=True)]
 
 
-def _as_begun(folder: str | os.PathLike, plans: list[list[Unit]]) -> list[list[Unit]]:
-    """In corrlib 1.0, `auto` meant the jackknife. A study that began with it goes on with it."""
-
-    def begun(unit: Unit) -> Unit:
-        names = zip(unit.settings.intervals, unit.intervals, strict=True)
-        return replace(
-            unit, intervals=tuple("jackknife" if p == ("auto", "score") else p[1] for p in names)
-        )
-
-    earlier = [list(map(begun, units)) for units in plans]
-    if earlier[0][0].intervals == plans[0][0].intervals or not belongs_to(folder, chain(*earlier)):
-        return plans
-    warnings.warn(
-        f"The checkpoint {folder} holds a study of the jackknife interval, which 'auto' meant in "
-        "corrlib 1.0, so that study resumes. Name 'jackknife' to silence this, or use a new folder "
-        "to study the score interval.",
-        stacklevel=4,
-    )
-    return earlier
-
-
-def _on_cluster(client: Any, units: list[Unit], finish: Callable) -> None:
-    """Dask reruns the units of a worker that dies; each has its own stream, so nothing changes."""
-    from distributed import as_completed
-
-    run = uuid4().hex
-    keys = {f"coverage-{run}-{unit.name}": unit for unit in units}
-    futures = client.map(simulate_on_worker, units, key=list(keys))
-    try:
-        for future in with_progress(
-            as_completed(futures, loop=client.loop), len(units), "Simulating"
-        ):
-            finish(keys[future.key], future.result())
-    finally:
-        client.cancel(futures)
-
-
-def _summarise(units: list[Unit], sums: np.ndarray) -> list[Coverage]:
-    unit, s = units[0], units[0].settings
-    statistic = as_statistic(s.method, unit.n, s.m, s.top)
+def _coverages(condition: Condition, totals: list[Sums]) -> list[Coverage]:
+    options, n_samples = condition.study.options, condition.study.n_samples
+    statistic = options.statistic(condition.n)
     return [
         Coverage(
             method=statistic.method,
             m=statistic.m,
             top=statistic.top,
-            n=unit.n,
+            n=condition.n,
             n_dropped=0,
             interval=interval,
-            confidence_level=s.confidence_level,
-            n_samples=s.n_samples,
-            truth=unit.truth,
-            coverage=(s.n_samples - too_high - too_low) / s.n_samples,
-            too_high=too_high / s.n_samples,
-            too_low=too_low / s.n_samples,
-            mean_width=width / s.n_samples,
-            bias=error / s.n_samples,
+            confidence_level=options.confidence_level,
+            n_samples=n_samples,
+            truth=condition.truth,
+            coverage=(n_samples - sums.too_high - sums.too_low) / n_samples,
+            too_high=sums.too_high / n_samples,
+            too_low=sums.too_low / n_samples,
+            mean_width=sums.width / n_samples,
+            bias=sums.error / n_samples,
         )
-        for interval, (too_high, too_low, width, error) in zip(
-            unit.intervals, sums.sum(axis=0).tolist(), strict=True
-        )
+        for interval, sums in zip(condition.intervals, totals, strict=True)
     ]

@@ -1,0 +1,80 @@
+"""The fit to samples of independent cases."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from corrlib._base.errors import check_choice
+from corrlib._stats.coefficients.statistic import Statistic
+from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.data.sample import Sample
+from corrlib._stats.findings import Basis, Estimate, Interval, Spread, Test
+from corrlib._stats.inference.batch import Batch
+from corrlib._stats.inference.intervals import INTERVALS, choose_interval, limits, margins_of_error
+from corrlib._stats.inference.pvalues import NULLS, null_of_no_correlation, run_tests
+from corrlib._stats.options import Options
+from corrlib._stats.resampling.jackknife import can_jackknife
+from corrlib._stats.resampling.parallel import computed_once
+
+
+class IndependentFit:
+    """The samples have one size and the same cells. Each gets the result that it would alone."""
+
+    def __init__(self, samples: Sequence[Sample], statistic: Statistic, options: Options) -> None:
+        self.statistic, self.options = statistic, options
+        self.batch = Batch(
+            cells=samples[0],
+            counts=np.column_stack([sample.counts for sample in samples]),
+            statistic=statistic,
+            n_resamples=options.n_resamples,
+            stream=options.stream,
+            stream_numbers=[0] * len(samples),
+        )
+        self.estimates = [
+            Estimate(sample, statistic, value, stacked(sample))
+            for sample, value in zip(samples, self.batch.estimates.tolist(), strict=True)
+        ]
+
+    @computed_once
+    def method(self) -> str:
+        """The interval's name, with `auto` settled."""
+        batch = self.batch
+        return choose_interval(self.options.interval, self.statistic, batch.n, batch.stack.n_cells)
+
+    def intervals(self) -> list[Interval]:
+        batch, recipe, level = self.batch, INTERVALS[self.method], self.options.confidence_level
+        low, high, collapsed = limits(batch, self.method, level)
+        basis: Basis = "formula" if recipe.is_formula else "cases"
+        return [
+            Interval(
+                method="unseen_share" if collapsed[number] else self.method,
+                basis="unseen_share" if collapsed[number] else basis,
+                level=level,
+                low=float(low[number]),
+                high=float(high[number]),
+                replicates=batch.bootstrap.values[number] if recipe.uses_bootstrap else None,
+                n_redrawn=int(batch.bootstrap.n_redrawn[number]) if recipe.uses_bootstrap else 0,
+                n_skipped=int(batch.jackknife.n_undefined[number]) if recipe.uses_jackknife else 0,
+            )
+            for number in range(batch.size)
+        ]
+
+    def tests(self) -> list[Test]:
+        null = check_choice("null", self.options.null, NULLS)
+        if null == "auto":
+            null = null_of_no_correlation(self.statistic, self.batch.n)
+        return run_tests(self.batch, null, self.options.alternative, self.options.test_resamples)
+
+    def spreads(self) -> list[Spread]:
+        """From the bootstrap if the interval ran one, or if the jackknife would be too slow."""
+        batch = self.batch
+        has_bootstrap = INTERVALS[self.method].uses_bootstrap
+        if has_bootstrap or not can_jackknife(self.statistic, batch.stack.n_cells):
+            return [Spread(float(row.std(ddof=1)), "bootstrap") for row in batch.bootstrap.values]
+        return [Spread(error, "jackknife") for error in np.sqrt(batch.jackknife_variance).tolist()]
+
+    def margins_of_error(self, level: float) -> np.ndarray:
+        return margins_of_error(self.batch, self.method, level)
+
+    def deviations(self) -> None:
+        return None

@@ -1,0 +1,1 @@
+"""Every pair of a table's columns: the rows, their adjustment, and the square form."""
