@@ -23,7 +23,7 @@ Examples
 0  illiteracy  graduates  50    -.657
 """
 
-from corrlib._io.selection import select
+from corrlib._io.selection import Selection, select
 from corrlib._report.findings import (
     bullets,
     cautions,
@@ -39,6 +39,7 @@ from corrlib._report.pair_figures import show_bootstrap, show_pair
 from corrlib._report.variables import reading_notes, variables
 
 __all__ = [
+    "Selection",
     "bullets",
     "cautions",
     "clearest",

@@ -276,10 +276,12 @@ def test_files_with_the_same_notes_keep_them_when_they_are_stacked(read):
     assert pd.concat([first, second]).attrs["notes"] == ["Cells are separated by ';'."]
 
 
-def test_a_frame_that_has_its_notes_as_sentences_alone_loses_no_warning(read):
+@pytest.mark.parametrize("data", [{}, {"notes_as_data": '{"format_version": 2, "notes": 0}'}])
+def test_a_frame_from_an_earlier_or_a_later_release_loses_no_warning(read, data):
     frame = read(NOTED)
     expected = analysis.select(frame)
     del frame.attrs["notes_as_data"]
+    frame.attrs.update(data)
     chosen, table, lines = account(frame)
     assert chosen == expected and "99 lies far" in chosen.warnings[0]
     assert "Ordered by its wording" in table["Values and notes"][1]

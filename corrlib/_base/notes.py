@@ -3,7 +3,7 @@
 Code that acts on a note looks at its kind and its facts, and never at its sentence.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,26 +15,18 @@ class Remedy:
     option: str
     value: str | None = None
 
-    def as_argument(self) -> str:
+    def __str__(self) -> str:
         """As it is written in Python: interval='auto'."""
         return self.option if self.value is None else f"{self.option}={self.value!r}"
-
-    def as_flag(self) -> str:
-        """As it is written in a command: --interval auto."""
-        flag = "--" + self.option.replace("_", "-")
-        return flag if self.value is None else f"{flag} {self.value}"
 
 
 @dataclass(frozen=True)
 class Note:
-    kind: str  # the key of its sentence, such as "few_clusters"
+    kind: str  # the key of its sentence, such as "few_units"
     facts: Mapping[str, Any] = field(default_factory=dict)  # the numbers and values that it quotes
     column: str = ""  # the variable that it is about, if it is about one
     remedy: Remedy | None = None
 
-    def sentence(
-        self, templates: Mapping[str, str], spell: Callable[[Remedy], str] = Remedy.as_argument
-    ) -> str:
+    def sentence(self, templates: Mapping[str, str]) -> str:
         """Fill in the template for this kind, which may name `column`, `remedy` and any fact."""
-        remedy = spell(self.remedy) if self.remedy else ""
-        return templates[self.kind].format(column=self.column, remedy=remedy, **self.facts)
+        return templates[self.kind].format(column=self.column, remedy=self.remedy, **self.facts)

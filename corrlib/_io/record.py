@@ -23,6 +23,7 @@ from corrlib._io.sentences import (
 # The other keys hold sentences, for people. This one gives the kind and the facts behind each. It
 # is one JSON text, because pandas copies every list and dict in `attrs` whenever a column is taken.
 _NOTES_AS_DATA = "notes_as_data"
+_FORMAT_VERSION = 1  # of that text. A frame with another is read by its sentences alone.
 
 
 @dataclass
@@ -84,7 +85,7 @@ class ReadingRecord:
 
         A sentence with no data behind it, such as one that a user added, is kept word for word.
         """
-        data_of_sentence = json.loads(frame.attrs.get(_NOTES_AS_DATA, "{}"))
+        data_of_sentence = _data_of_sentences(frame)
 
         def note_of(text: str, column: str, fallback_kind: str) -> Note:
             if text in data_of_sentence:
@@ -156,4 +157,9 @@ def _notes_as_json(record: ReadingRecord) -> str:
             notes[sentence_with_subject(column.problem)] = column.problem
     data = {text: {"kind": note.kind, **note.facts} for text, note in notes.items()}
     # `concat` keeps `attrs` only if they are equal, which must not turn on the order of columns.
-    return json.dumps(data, sort_keys=True)
+    return json.dumps({"format_version": _FORMAT_VERSION, "notes": data}, sort_keys=True)
+
+
+def _data_of_sentences(frame: pd.DataFrame) -> dict[str, Any]:
+    stored = json.loads(frame.attrs.get(_NOTES_AS_DATA, "{}"))
+    return stored["notes"] if stored.get("format_version") == _FORMAT_VERSION else {}

@@ -33,7 +33,7 @@ def read_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
-    decimal: Literal[".", ","] | None = None,
+    decimal: Literal[".", ","] | str | None = None,
     header: int | None = None,
     skip: int | Iterable[int] | None = None,
     missing: Labels | Mapping[str, Labels] | None = (),

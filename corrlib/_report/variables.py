@@ -14,7 +14,7 @@ from corrlib._io.sentences import (
     sentence,
     shared_sentences,
 )
-from corrlib._report.heat_map import shorten
+from corrlib._report.wording import shorten
 
 _ROLE_DESCRIPTIONS = {
     "weights": "Counts the cases in each row.",

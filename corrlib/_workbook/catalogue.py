@@ -85,9 +85,6 @@ def find_notebooks(names: Sequence[str]) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-select = find_notebooks  # the name that the tests of the lessons use
-
-
 def _notebooks_by_group(root: Path) -> dict[str, list[Path]]:
     """What each section's name stands for, and what "all" does."""
     analyze = root / bundle.ANALYZE_NOTEBOOK

@@ -4,6 +4,7 @@ import dataclasses
 import doctest
 import inspect
 import re
+import typing
 
 import pytest
 
@@ -77,3 +78,49 @@ def test_each_field_is_described_by_its_class_or_a_public_base(name):
         if cls in PUBLIC.values():
             public_fields -= described(cls, "Parameters", "Attributes")
     assert public_fields == set()
+
+
+def choices_in(annotation):
+    """The texts that an annotation's `Literal`s offer."""
+    if typing.get_origin(annotation) is typing.Literal:
+        return set(typing.get_args(annotation))
+    return {choice for part in typing.get_args(annotation) for choice in choices_in(part)}
+
+
+def annotated_choices(function, parameter):
+    annotation = inspect.signature(function).parameters[parameter].annotation
+    if isinstance(annotation, str):  # It may name a package that is imported only for mypy.
+        annotation = eval(annotation, {"Client": object}, function.__globals__)
+    return choices_in(annotation)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_parameter_lists_every_choice_that_its_type_offers(name):
+    function = PUBLIC[name]
+    for entry in re.split(r"\n(?=\S)", sections(function).get("Parameters", "")):
+        for parameter in DESCRIBED_ENTRY.findall(entry):
+            if parameter.isidentifier():
+                choices = annotated_choices(function, parameter)
+                assert {c for c in choices if f'"{c}"' not in entry} == set(), parameter
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter"),
+    [
+        ("correlate", "method"),
+        ("correlate", "alternative"),
+        ("correlate", "top"),
+        ("coefficient", "ties"),
+        ("significance", "null"),
+        ("correlation_matrix", "adjust"),
+        ("correlation_matrix", "missing"),
+        ("coverage", "interval"),
+    ],
+)
+def test_a_type_offers_the_very_choices_that_the_call_takes(name, parameter):
+    function, rows = getattr(corrlib, name), [[1, 2, 3], [3, 1, 2]]
+    data = {"correlation_matrix": [dict(enumerate(rows))], "coverage": [rows, 10]}.get(name, rows)
+    with pytest.raises(corrlib.InputError) as refusal:
+        function(*data, **{parameter: "?"})
+    taken = str(refusal.value).partition("Choose from: ")[2].removesuffix(".").split(", ")
+    assert annotated_choices(function, parameter) == set(taken)

@@ -117,7 +117,7 @@ def test_no_command_in_a_students_folder_reaches_a_solution(course, monkeypatch)
     text = "".join(cell.source for path in LESSONS for cell in read(path).cells)
     (told,) = re.findall(r"corrlib reproduce (\S+)", text)
     for names in ([told], [], ["lessons"], ["all"], [LESSONS[5].stem]):
-        for path in catalogue.select(names):
+        for path in catalogue.find_notebooks(names):
             assert path.is_relative_to(course.parent) and path.stem != "tuna"
             assert not solutions_in(read(path))
     assert not list(course.parent.rglob("tuna*"))
