@@ -30,6 +30,7 @@ DataTable = HasColumns | Mapping[Any, Values] | np.ndarray
 Covariates = Labels | DataTable
 
 Integer = int | np.integer
+Real = float | np.floating
 Flag = bool | np.bool_
 Seed = (
     Integer

@@ -10,7 +10,7 @@ from corrlib._stats.cautions.intervals import no_spread
 from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic
 from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.data.pairs import as_pair
-from corrlib._stats.hints import ContingencyTable, Integer, Method, Seed, Ties, Top, Values
+from corrlib._stats.hints import ContingencyTable, Integer, Method, Real, Seed, Ties, Top, Values
 from corrlib._stats.options import Options
 from corrlib._stats.resampling.bootstrap import bootstrap
 from corrlib._stats.resampling.enumeration import enumerate_bootstrap
@@ -26,8 +26,8 @@ def standard_error(
     y: Values | None = None,
     method: Method = "spearman",
     *,
-    pdb: float = 5,
-    delta: float = 0.05,
+    pdb: Real = 5,
+    delta: Real = 0.05,
     rng: Seed = None,
     ties: Ties = "random",
     m: Integer | None = None,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
 from corrlib._base.errors import InputError, check_between
-from corrlib._stats.hints import Flag, Values
+from corrlib._stats.hints import Flag, Real, Values
 
 STRONGEST = 1 - 1e-15  # the latent correlation that stands for 1
 MIN_PROBABILITY = 1e-15  # a cell with less holds only rounding error
@@ -15,7 +15,7 @@ NEAREST_THRESHOLD, FURTHEST_THRESHOLD = 1e-17, 40
 
 
 def ordinal_population(
-    x_margin: Values, y_margin: Values, rho: float, *, nearest: Flag = False
+    x_margin: Values, y_margin: Values, rho: Real, *, nearest: Flag = False
 ) -> np.ndarray:
     """Build a population of two ratings, with given margins and a given Spearman correlation.
 

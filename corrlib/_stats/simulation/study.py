@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from corrlib import _compat
 from corrlib._base.errors import InputError, check_int, check_nonempty
-from corrlib._stats.hints import ContingencyTable, Integer, IntervalName, Method, Seed, Top
+from corrlib._stats.hints import ContingencyTable, Integer, IntervalName, Method, Real, Seed, Top
 from corrlib._stats.options import Options, check_level, check_resamples
 from corrlib._stats.resampling.streams import as_stream
 from corrlib._stats.results import Coverage, as_row
@@ -32,7 +32,7 @@ def coverage(
     method: Method = "spearman",
     *,
     interval: IntervalName | str = "auto",
-    confidence_level: float = 0.95,
+    confidence_level: Real = 0.95,
     n_samples: Integer = 1000,
     n_resamples: Integer = 2000,
     rng: Seed = None,
@@ -108,7 +108,7 @@ def coverage_study(
     method: Method = "spearman",
     *,
     intervals: Iterable[IntervalName | str] = ("auto",),
-    confidence_level: float = 0.95,
+    confidence_level: Real = 0.95,
     n_samples: Integer = 1000,
     n_resamples: Integer = 2000,
     rng: Seed = None,
@@ -197,7 +197,7 @@ def coverage_study(
 def _as_study(
     method: Method,
     intervals: Iterable[str],
-    confidence_level: float,
+    confidence_level: Real,
     n_samples: Integer,
     n_resamples: Integer,
     rng: Seed,
