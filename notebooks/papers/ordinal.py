@@ -40,6 +40,7 @@ FIGURE_1_N = 50
 FIGURE_1_R = 0.72
 R_ROUNDING = 0.005  # That r is printed to two decimals.
 
+POPULATION_CASES = 2**30  # among which a population's shares are divided
 IMAGINED_STUDIES = 10_000  # behind the distribution of a tally
 MAX_REPEATS = 10_000  # of the whole study
 TOLERANCE = 1e-12  # Two correlations this close differ only by rounding.
@@ -111,8 +112,10 @@ def bca_constants(table: np.ndarray, n_resamples: int, seed: int) -> tuple[float
 
 def draw(population: np.ndarray, n: int, count: int, rng: np.random.Generator) -> np.ndarray:
     """`count` samples of n cases from a population, as tables: [sample, row, column]."""
-    shares = population.ravel() / population.sum()
-    counts = as_random_state(rng).multinomial(n, shares, count)
+    # A population's last bits vary with the processor, and among equal cells they would steer the
+    # draws. Whole numbers of cases are the same everywhere.
+    cases = np.rint(population.ravel() / population.sum() * POPULATION_CASES)
+    counts = as_random_state(rng).multinomial(n, cases / cases.sum(), count)
     return counts.reshape(count, *population.shape)
 
 

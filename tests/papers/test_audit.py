@@ -49,6 +49,15 @@ def test_the_formulas_beside_ruscios_notebook_are_the_librarys():
     )
 
 
+def test_a_populations_last_bits_do_not_change_its_samples():
+    noise = np.random.default_rng(0)
+    for table, n in ordinal_design.simulated().values():
+        samples = ordinal.draw(table, n, 200, np.random.default_rng(1))
+        for _ in range(5):
+            elsewhere = table + noise.uniform(-1e-15, 1e-15, table.shape) * (table > 0)
+            assert (ordinal.draw(elsewhere, n, 200, np.random.default_rng(1)) == samples).all()
+
+
 def test_the_quick_runs_are_distributed_as_real_ones():
     quick = tuna.repeat(tuna.readings(["spearman"], 5, 1), [20], [0.05], 1000, 1)
     real = [corrlib.standard_error(tuna.X, tuna.Y, pdb=20, rng=seed) for seed in range(1000)]
