@@ -39,7 +39,7 @@ if _TYPE_CHECKING:
     from corrlib._stats.simulation.study import coverage, coverage_study
     from corrlib._stats.standard_errors import ideal_standard_error, standard_error
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "Comparison",
     "ConfidenceInterval",
