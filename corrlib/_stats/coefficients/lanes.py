@@ -2,7 +2,7 @@
 
 NumPy adds up several lanes row by row, but a single one in another order, which changes the last
 bit. A pair must give the same result alone as in a batch. So for tables small enough to be batched,
-a single lane is summed beside a copy of itself.
+a single lane takes the end of a running sum, which goes row by row too.
 """
 
 import numpy as np
@@ -12,17 +12,13 @@ MAX_BATCHED_CELLS = 256  # rows times columns; larger tables seldom have the sam
 
 def lane_sums(values: np.ndarray) -> np.ndarray:
     """The sum over the cells, which are the last axis but one."""
-    if _is_lone_lane(values):
-        return values.repeat(2, axis=1).sum(axis=0)[:1]
-    return values.sum(axis=-2)
+    if values.shape[1:] == (1,) and len(values) <= MAX_BATCHED_CELLS:
+        return np.add.accumulate(values)[-1]
+    return np.add.reduce(values, axis=-2)
 
 
 def weighted_sums(weights: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The sum over the cells of weight times value."""
-    if _is_lone_lane(values):
-        return np.einsum("cl,cl->l", weights.repeat(2, axis=1), values.repeat(2, axis=1))[:1]
-    return np.einsum("cl,cl->l", weights, values)
-
-
-def _is_lone_lane(values: np.ndarray) -> bool:
-    return values.shape[1:] == (1,) and len(values) <= MAX_BATCHED_CELLS
+    if len(values) <= MAX_BATCHED_CELLS:
+        return lane_sums(weights * values)
+    return np.einsum("cl,cl->l", weights, values)  # which needs no array of the products

@@ -108,8 +108,7 @@ class ScoreWalk:
                 break
             # Move to the present population, or as far towards it as the walk may go.
             heading, here, so_far = direction[active], position[active], distance[active]
-            variance = weighted_sums(shares, influence**2)
-            score = self._score(sample[active], influence, variance)
+            variance, score = self._variance_and_score(sample[active], shares, influence)
             advance = np.fmax(heading * correlation - here, 0)
             rise = np.where(advance > 0, np.fmax(-heading * score - so_far, 0), 0)
             part = np.fmin(
@@ -122,9 +121,10 @@ class ScoreWalk:
             goes_on = (part == 1) & (variance > TINY) & (heading * correlation < 1 - TOLERANCE)
             if not goes_on.any():
                 break
-            active, variance = active[goes_on], variance[goes_on]
-            shares = shares.compress(goes_on, axis=1)
-            influence = influence.compress(goes_on, axis=1)
+            if not goes_on.all():
+                active, variance = active[goes_on], variance[goes_on]
+                shares = shares.compress(goes_on, axis=1)
+                influence = influence.compress(goes_on, axis=1)
 
             # Tilt it into the next population.
             stride = np.fmax(MIN_STRIDE, STRIDE_PER_DISTANCE * distance[active])
@@ -142,13 +142,15 @@ class ScoreWalk:
     def _influence(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self.statistic.influence(self.stack.with_counts(shares[None]))
 
-    def _score(self, sample: np.ndarray, influence: np.ndarray, variance: np.ndarray) -> np.ndarray:
-        """The sample's mean influence value, which is 0 in the population, in standard errors."""
-        observed = self.observed.take(sample, axis=1)
-        sample_variance = weighted_sums(observed, influence**2)
+    def _variance_and_score(
+        self, sample: np.ndarray, shares: np.ndarray, influence: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The population's variance of influence, and the sample's mean in standard errors."""
+        observed, squares = self.observed.take(sample, axis=1), influence * influence
+        variance, sample_variance = weighted_sums(shares, squares), weighted_sums(observed, squares)
         blend = (1 - SAMPLES_SHARE) * variance + SAMPLES_SHARE * sample_variance
         size = self.n - 4 / self.n  # or four pairs in perfect order would rule out zero
-        return weighted_sums(observed, influence) * np.sqrt(size / np.fmax(blend, TINY))
+        return variance, weighted_sums(observed, influence) * np.sqrt(size / np.fmax(blend, TINY))
 
     def _is_straight(
         self, shares: np.ndarray, influence: np.ndarray, variance: np.ndarray
