@@ -123,7 +123,8 @@ def select(
 
     See Also
     --------
-    variables, reading_notes : Show the choice, and how each column was read.
+    variables : The choice, and how each column was read, as a table.
+    reading_notes : The same in a few lines.
 
     Notes
     -----

@@ -135,7 +135,9 @@ def correlate(
 
     See Also
     --------
-    coefficient, confidence_interval, significance : Each gives one part of this result.
+    coefficient : The estimate alone.
+    confidence_interval : The estimate and its interval.
+    significance : The estimate and a test.
     correlation_matrix : The same for every pair of a table's columns.
     compare : The difference of two correlations.
 

@@ -129,7 +129,9 @@ def correlation_matrix(
 
     See Also
     --------
-    heat_map, journal_table, square_matrix : The result as a figure, a table or a square.
+    heat_map : The result as a figure.
+    journal_table : The result as a table for a manuscript.
+    square_matrix : The estimates in square form.
 
     Notes
     -----
