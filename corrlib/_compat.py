@@ -49,9 +49,12 @@ OLD_PATHS = {
 }
 _OLD_PACKAGES = {path.rpartition(".")[0] for path in OLD_PATHS} - {"corrlib"}
 
-# For each default interval, the one that `auto` meant before it, and the last release that did.
-# A checkpoint from that release resumes with the interval that it began with.
-FORMER_DEFAULTS = {"score": ("jackknife", "1.0")}
+# For each release, the interval that `auto` meant in place of each of today's. A checkpoint from
+# that release resumes with the interval that it began with.
+FORMER_DEFAULTS = {
+    "1.1": {"adaptive": "score"},
+    "1.0": {"adaptive": "jackknife", "score": "jackknife"},
+}
 
 
 def serve_old_paths() -> None:
@@ -124,10 +127,16 @@ def conditions_as_begun(
     """A study that began when `auto` meant another interval goes on with that one."""
     from corrlib._stats.simulation.checkpoint import Checkpoint
 
-    for current, (former, release) in FORMER_DEFAULTS.items():
-        earlier = [_with_other_default(condition, current, former) for condition in conditions]
-        differs = earlier[0].intervals != conditions[0].intervals
-        if differs and Checkpoint(folder, earlier).is_begun():
+    for release, formers in FORMER_DEFAULTS.items():
+        earlier = [_with_former_defaults(condition, formers) for condition in conditions]
+        changes = [
+            (former, current)
+            for then, now in zip(earlier, conditions, strict=True)
+            for former, current in zip(then.intervals, now.intervals, strict=True)
+            if former != current
+        ]
+        if changes and Checkpoint(folder, earlier).is_begun():
+            former, current = changes[0]
             warnings.warn(
                 f"The checkpoint {folder} holds a study of the {former} interval, which 'auto' "
                 f"meant in corrlib {release}, so that study resumes. Name {former!r} to silence "
@@ -138,12 +147,30 @@ def conditions_as_begun(
     return conditions
 
 
-def _with_other_default(condition: "Condition", current: str, former: str) -> "Condition":
+def _with_former_defaults(condition: "Condition", formers: dict[str, str]) -> "Condition":
     intervals = tuple(
-        former if (asked, settled) == ("auto", current) else settled
+        formers.get(settled, settled) if asked == "auto" else settled
         for asked, settled in zip(condition.study.intervals, condition.intervals, strict=True)
     )
     return replace(condition, intervals=intervals)
+
+
+def name_in_coverage(interval: str, condition: "Condition") -> str:
+    """The study of intervals in 1.1 learns what `auto` means from the coverage of one sample. It
+    does not know the adaptive interval, so it is told which method that sample got."""
+    from corrlib._stats.inference.intervals import method_used
+    from corrlib._stats.simulation.tasks import draw_batch
+
+    if interval != "adaptive" or condition.study.n_samples > 1:
+        return interval
+    return method_used(draw_batch(condition.tasks()[0]), interval, 0)
+
+
+def former_task_names(conditions: list["Condition"]) -> dict[str, str]:
+    """Up to 1.1, a task's file was named by its samples alone. If two tables differed only in their
+    labels, it held the sums of the later one."""
+    owners = {task.samples_name: task.name for each in conditions for task in each.tasks()}
+    return {name: former for former, name in owners.items()}
 
 
 def _intervals_of_1_0() -> dict[str, SimpleNamespace]:
@@ -155,7 +182,7 @@ def _intervals_of_1_0() -> dict[str, SimpleNamespace]:
     from corrlib._stats.coefficients.catalogue import DEFINITIONS, supporting
     from corrlib._stats.inference.intervals import INTERVALS
 
-    moved = [name for name, known in DEFINITIONS.items() if known.auto in FORMER_DEFAULTS]
+    moved = [name for name, known in DEFINITIONS.items() if known.auto in FORMER_DEFAULTS["1.0"]]
     ipython = sys.modules.get("IPython")
     if moved and ipython and ipython.get_ipython():
         for name in moved:

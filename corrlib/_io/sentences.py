@@ -117,6 +117,9 @@ _WARNINGS = {
         "the {remedy} option to {line}.",
         "header",
     ),
+    "decimal_unused": _Wording(
+        "The {remedy} option has no effect on numbers that {program} stores as numbers.", "decimal"
+    ),
     "subtotal": _Wording(
         "Line {line} looks like a total but was kept. The {remedy} option leaves it out.", "skip"
     ),

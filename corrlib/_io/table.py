@@ -1,6 +1,7 @@
 """`read_table`: any supported file as a DataFrame, with a record of what was decided."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -23,7 +24,7 @@ from corrlib._io.layout import find_columns
 from corrlib._io.numbers import evident_decimal_mark
 from corrlib._io.options import Labels, ReadingOptions, check_reading_options, refuse_options
 from corrlib._io.record import ReadingRecord
-from corrlib._io.sentences import make_note
+from corrlib._io.sentences import make_note, sentence
 from corrlib._io.spreadsheet import is_spreadsheet, read_spreadsheet
 
 
@@ -245,7 +246,11 @@ def _read_labelled(
         missing, order = options.missing_in(name), options.orders.get(name, [])
         column = labelled_column(stored[name], metadata, program, missing, order)
         columns[column.name] = column
-    return _FileTable(columns, notes=[], is_labelled=True, saved_weight=weight)
+    notes = []
+    if options.decimal:
+        notes.append(make_note("decimal_unused", program=program))
+        warnings.warn(sentence(notes[0]), stacklevel=4)
+    return _FileTable(columns, notes, is_labelled=True, saved_weight=weight)
 
 
 def _exclude_rows(table: _FileTable, excluded: Mapping[str, list[Cell]]) -> None:

@@ -95,10 +95,11 @@ def _pivot(table: pd.DataFrame) -> pd.DataFrame:
 
 def _grouped_triangle(square: pd.DataFrame) -> pd.DataFrame:
     """What lies below the diagonal, once related variables are neighbours."""
-    distances = 1 - square.abs().fillna(0).to_numpy()
+    sizes = square.abs().to_numpy()
+    distances = 1 - np.nan_to_num(np.fmax(sizes, sizes.T))
     condensed = distances[np.triu_indices(len(square), 1)].round(DISTANCE_DECIMALS)
     order = square.index[_leaf_order(condensed, len(square))]
-    estimates = square.loc[list(order[1:]), list(order[:-1])]
+    estimates = square.T.loc[list(order[1:]), list(order[:-1])]
     return estimates.where(np.tri(len(estimates), dtype=bool))
 
 

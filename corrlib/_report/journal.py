@@ -9,7 +9,12 @@ import pandas as pd
 from corrlib._base.errors import check_choice
 from corrlib._base.text import format_alpha, format_apa, format_percent
 from corrlib._report.typeset import CellLines, JournalTable, Panel
-from corrlib._report.wording import format_range, name_coefficient, name_jackknife_units
+from corrlib._report.wording import (
+    format_range,
+    is_by_formula,
+    name_coefficient,
+    name_jackknife_units,
+)
 from corrlib._stats.coefficients.catalogue import definition_of
 from corrlib._stats.matrices.record import MatrixRecord, VariableSummary
 from corrlib._stats.matrices.square import check_one_matrix, variables_of
@@ -98,7 +103,8 @@ def journal_table(table: pd.DataFrame, *, summary: SummaryKind | str = "auto") -
 def _split_by_group(table: pd.DataFrame) -> list[tuple[str | None, pd.DataFrame]]:
     # Anything but a table with rows is passed on whole, to be refused by name.
     if isinstance(table, pd.DataFrame) and "group" in table and len(table):
-        return list(table.groupby("group", sort=False))
+        # A CSV file gives back a group such as "1" as a number.
+        return [(str(group), rows) for group, rows in table.groupby("group", sort=False)]
     return [(None, table)]
 
 
@@ -218,9 +224,12 @@ def _note(table: pd.DataFrame, record: MatrixRecord, summary: str) -> str:
     ]
     if "design" in results:
         units = name_jackknife_units(results)
-        sentences.append(f"The jackknife is over {units}; df = {format_range(results['df'])}.")
+        subject = "There are" if is_by_formula(results) else "The jackknife is over"
+        sentences.append(f"{subject} {units}; df = {format_range(results['df'])}.")
     if role := definition_of(first["method"]).role_of_y:
-        sentences.append(f"In each pair, the later variable in the data {role}.")
+        across, _ = _choose_sides(table)
+        place = "column" if across == "y" else "row"
+        sentences.append(f"In each pair, the variable of the {place} {role}.")
     deletion = f", after {record.missing} deletion" if results["n_dropped"].any() else ""
     sentences.append(f"Each coefficient rests on {format_range(results['n'])} cases{deletion}.")
     if explanation := _explain_summaries(record.variables, summary):

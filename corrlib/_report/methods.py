@@ -8,7 +8,7 @@ import pandas as pd
 from corrlib import __version__
 from corrlib._base.text import format_percent, plural
 from corrlib._report.outputs.prose import escape
-from corrlib._report.wording import format_range, name_jackknife_units, name_tests
+from corrlib._report.wording import format_range, is_by_formula, name_jackknife_units, name_tests
 from corrlib._stats.coefficients.catalogue import definition_of
 from corrlib._stats.matrices.record import MatrixRecord
 from corrlib._stats.options import PERMUTATIONS
@@ -33,8 +33,8 @@ INTERVAL_PHRASES = {
         "Lang, 2008",
     ),
     "jackknife": Phrase(
-        "the jackknife variance ({}) on Fisher's *z* scale, with a floor for small tied samples "
-        "and a centre corrected for bias ({})",
+        "the jackknife variance ({}) on Fisher's *z* scale, with corrlib's floor for small tied "
+        "samples and a centre corrected for bias ({})",
         "Efron & Tibshirani, 1993",
         "Fisher, 1921",
     ),
@@ -43,9 +43,16 @@ INTERVAL_PHRASES = {
         "with a *t* quantile",
         "Rust & Rao, 1996",
     ),
+    "partial_jackknife": Phrase(
+        "the jackknife that leaves out one sampling unit at a time ({}), on Fisher's *z* scale "
+        "with a *t* quantile, and with corrlib's correction of its variance for the covariates",
+        "Rust & Rao, 1996",
+    ),
+    "fisher": Phrase("Fisher's *z* transformation ({})", "Fisher, 1921"),
     "widened_jackknife": Phrase(
-        "the jackknife that leaves out one sampling unit at a time ({}), widened to the reach of "
-        "a score interval ({}) as answers were rare",
+        "the jackknife that leaves out one sampling unit at a time ({}), widened by corrlib's rule "
+        "to the reach of a score interval ({}) as answers were rare or a variable was far from "
+        "normal",
         "Rust & Rao, 1996",
         "Wilson, 1927",
     ),
@@ -57,13 +64,22 @@ INTERVAL_PHRASES = {
         "Clopper & Pearson, 1934",
     ),
 }
+OUR_OWN_METHODS = {"score", "jackknife", "combined", "partial_jackknife", "widened_jackknife"}
 STANDARD_ERROR_PHRASES = {
     "jackknife": Phrase("the jackknife"),
     "bootstrap": Phrase("the bootstrap"),
 }
 _PERMUTATION_COUNT = f"at least {PERMUTATIONS:,} random permutations"
 TEST_PHRASES = {
-    "score": Phrase("the score test of zero correlation that matches the score interval"),
+    "combined": Phrase(
+        "corrlib's combination of the test that matches the default interval with two published "
+        "ones: a jackknife test on Fisher's *z* scale ({}), and the permutation test of "
+        "independence ({}), approximated by its moments ({}) and by the *t* test",
+        "Efron & Tibshirani, 1993",
+        "Pitman, 1937",
+        "Zhou & Wright, 2015",
+    ),
+    "score": Phrase("corrlib's score test of zero correlation that matches the score interval"),
     "guarded_permutation": Phrase(
         "the more cautious of two tests: the one that matches the interval, and a permutation "
         "test ({}) with " + _PERMUTATION_COUNT + " or all that there are",
@@ -75,7 +91,7 @@ TEST_PHRASES = {
     "permutation": Phrase(
         "a permutation test of independence ({}) with " + _PERMUTATION_COUNT, "Pitman, 1937"
     ),
-    "t": Phrase("the *t* distribution with *n* − 2 degrees of freedom"),
+    "t": Phrase("the textbook *t* test, which assumes normal variables"),
     "normal": Phrase("the normal approximation to the permutation distribution, allowing for ties"),
 }
 ADJUSTMENT_PHRASES = {
@@ -181,6 +197,12 @@ def methods(
         _describe_groups(paragraph, by, has_design="design" in results)
     paragraph.add(f"The sample size was {format_range(results['n'])}")
     paragraph.add(f"The analysis used corrlib {__version__}")
+    if OUR_OWN_METHODS & {*results["interval"], *results["null"]}:
+        paragraph.add(
+            "What is marked as corrlib's has not been peer reviewed; the manual's page *The "
+            "default interval and test* (`corrlib manual intervals`) defines it and gives its "
+            "measured error rates"
+        )
     return paragraph.to_markdown()
 
 
@@ -222,8 +244,9 @@ def _describe_design(paragraph: _Paragraph, results: pd.DataFrame, record: Matri
             "It is that of the least-squares residuals of the "
             f"{'values' if uses_values else 'ranks'}, which were fitted again in every replicate"
         )
+    subject = "There were" if is_by_formula(results) else "The jackknife was over"
     paragraph.add(
-        f"The jackknife was over {name_jackknife_units(results)}, which gave "
+        f"{subject} {name_jackknife_units(results)}, which gave "
         f"{format_range(results['df'])} degrees of freedom"
     )
 

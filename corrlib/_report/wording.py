@@ -23,8 +23,9 @@ def format_range(counts: pd.Series) -> str:
 def name_coefficient(row: pd.Series) -> str:
     """A result's coefficient and estimand, as in "Pearson's r, within clusters"."""
     parts = [definition_of(row["method"]).label]
-    if row.get("estimand"):
-        parts.append(row["estimand"])
+    estimand = row.get("estimand")
+    if isinstance(estimand, str) and estimand:  # A CSV file gives back an empty one as NaN.
+        parts.append(estimand)
     return ", ".join(parts)
 
 
@@ -32,6 +33,11 @@ def name_jackknife_units(results: pd.DataFrame) -> str:
     """The units that the jackknife left out, in the pair that has the most of them."""
     units = results.loc[results["df"].idxmax(), "design"]
     return f"up to {units}" if results["design"].nunique() > 1 else units
+
+
+def is_by_formula(results: pd.DataFrame) -> bool:
+    """Whether a design's intervals are the textbook's, so that its df are not the jackknife's."""
+    return bool(results["interval"].eq("fisher").all())
 
 
 def name_tests(results: pd.DataFrame) -> pd.Series:

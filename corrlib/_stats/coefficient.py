@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 
 from corrlib._base.errors import InputError
+from corrlib._base.notes import Note
 from corrlib._stats.cautions import FOR_COEFFICIENT, as_cautions, notes_on
 from corrlib._stats.coefficients.statistic import snap_to_bounds
 from corrlib._stats.coefficients.table import stacked
@@ -117,6 +118,9 @@ def coefficient(
         stack = stacked(sample)
         value = snap_to_bounds(evaluate(statistic, stack, options.stream, first=0)).item()
         estimate = Estimate(sample, statistic, value, stack)
-    for caution in as_cautions(notes_on(Finding(estimate), FOR_COEFFICIENT)):
+    notes = notes_on(Finding(estimate), FOR_COEFFICIENT)
+    if ties == "random" and not estimate.statistic.random_ties:
+        notes.append(Note("ties_ignored", {"method": options.method_name}))
+    for caution in as_cautions(notes):
         warnings.warn(caution, stacklevel=2)
     return estimate.value

@@ -80,9 +80,9 @@ def compare(
         dropped. False if the groups are independent. In that case `weights`, and each variable of a
         study design, is a pair with one entry for each group.
     interval : str, default "auto"
-        The interval's method: "auto", "score", "jackknife", "percentile", "bca", "fisher",
-        "fieller", "caruso_cliff", "bonett_wright", or under a study design "design_jackknife".
-        `correlate` describes them.
+        The interval's method: "auto", "score", "jackknife", "adaptive", "percentile", "bca",
+        "fisher", "fieller", "caruso_cliff", "bonett_wright", or under a study design
+        "design_jackknife". `correlate` describes them.
     confidence_level : float, default 0.95
         The share of samples in which the interval should hold the population's value.
     alternative : {"two-sided", "less", "greater"}, default "two-sided"
@@ -168,7 +168,9 @@ def compare(
         for group, (pair, design) in enumerate(zip(pairs, designs, strict=True))
     )
     if paired:
-        link = link_in_same_cases(first, second, pairs, options)
+        # The link is resampled even if the intervals are not. With no seed, it must not wander.
+        steady = options if rng is not None else replace(options, stream=as_stream(0))
+        link = link_in_same_cases(first, second, pairs, steady)
         return difference(first, second, link, options, paired=True)
     result = difference(first, second, 0.0, options, paired=False)
     return replace(result, cautions=result.cautions + as_cautions(shared_clusters(*designs)))

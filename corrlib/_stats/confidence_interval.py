@@ -57,9 +57,9 @@ def confidence_interval(
         "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
         describes them.
     interval : str, default "auto"
-        The interval's method: "auto", "score", "jackknife", "percentile", "bca", "fisher",
-        "fieller", "caruso_cliff", "bonett_wright", or under a study design "design_jackknife".
-        `correlate` describes them.
+        The interval's method: "auto", "score", "jackknife", "adaptive", "percentile", "bca",
+        "fisher", "fieller", "caruso_cliff", "bonett_wright", or under a study design
+        "design_jackknife". `correlate` describes them.
     confidence_level : float, default 0.95
         The share of samples in which the interval should hold the population's value.
     n_resamples : int, default 2000

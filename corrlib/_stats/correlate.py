@@ -75,24 +75,30 @@ def correlate(
         The method of the interval, which is always two-sided.
 
         - "auto" is the method that covered best for the coefficient in simulations.
-        - "score" is what "auto" means for Pearson, Spearman and the four that count pairs.
+        - "score" is what "auto" means for Spearman and the four that count pairs.
+        - "adaptive" is what it means for Pearson: "jackknife" for a sample that looks normal, and
+          "score" for any other.
         - "jackknife" suits any coefficient, and so do the bootstraps "percentile" and "bca".
         - "fisher" (for Pearson), "fieller" (for Spearman and Kendall), and "caruso_cliff" and
           "bonett_wright" (for Spearman) are formulas that assume normal variables with no ties.
-        - "design_jackknife" is what "auto" and "jackknife" mean under a study design, and for
-          "polychoric". Only "auto" widens it where answers are rare.
+          "fisher" also works with `covariates` and `within`.
+        - "design_jackknife" is what "jackknife" means under a study design, and for "polychoric".
+          There "auto" starts from it, corrects it for covariates, and widens it on hard data.
     confidence_level : float, default 0.95
         The share of samples in which the interval should hold the population's value.
     null : str, default "auto"
         The test.
 
-        - "auto" asks what the default interval asks: is the correlation zero? It is "score", or
-          "guarded_permutation" for a coefficient that has no score interval. Under ten pairs it is
-          "permutation", which is then exact.
-        - "studentized_permutation", "independent_bootstrap", "pooled_bootstrap", "t", "fisher"
-          and "normal" are the other choices. `significance` describes them all.
+        - "auto" asks what the default interval asks: is the correlation zero? It is "combined",
+          or "guarded_permutation" for a coefficient that is made for rankings. Under ten pairs,
+          with no design, it is "permutation", which is then exact.
+        - "combined" joins the default interval's own test to a jackknife test and a permutation
+          test, which keep small p-values both small and safe. It draws no random numbers.
+        - "t" is the test that SPSS and R print. It also works with `covariates` and `within`.
+        - "score", "studentized_permutation", "independent_bootstrap", "pooled_bootstrap", "fisher"
+          and "normal" are the other choices. `significance` describes them.
         - "design_jackknife", or "jackknife" for short, is the test that goes with that interval.
-          It is then the only test, and what "auto" means.
+          If you name that interval, it is what "auto" means.
     alternative : {"two-sided", "less", "greater"}, default "two-sided"
         Whether the test looks for any correlation, or only for a negative or a positive one.
     n_resamples : int, default 2000
@@ -145,7 +151,8 @@ def correlate(
     -----
     The score interval holds each value whose population could plausibly have produced the sample.
     It assumes no distribution, and allows for ties and for rare answers. Prefer another method only
-    to match a published analysis.
+    to match a published analysis. Where the default test and the textbook's lead to different
+    conclusions, a caution gives the other p-value.
 
     The last five parameters give a study design. The interval and the test then come from a
     jackknife that leaves out one cluster, or one case, at a time [1]_. The coefficients that are
@@ -222,7 +229,7 @@ def interval_fields(estimate: Estimate, interval: Interval) -> dict[str, Any]:
     }
     cases, model = estimate.cases, estimate.goodness_of_fit
     if cases:
-        fields.update(estimand=cases.design.estimand, design=cases.description(), df=cases.df)
+        fields.update(estimand=cases.design.estimand, design=cases.description(), df=interval.df)
     if model:
         fields.update(g2=model.g2, g2_df=model.df, g2_pvalue=model.pvalue)
         if cases and cases.design.given:

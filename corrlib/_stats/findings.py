@@ -47,6 +47,7 @@ class Interval:
     level: float
     low: float
     high: float
+    df: int | None = None  # under a design
 
     # If it used the bootstrap
     replicates: np.ndarray | None = None  # ascending
@@ -83,6 +84,7 @@ class Test:
     n_resamples: int = 0
     n_redrawn: int = 0
     distribution: np.ndarray | None = None  # of the coefficient under the null; ascending
+    textbook: Tails | None = None  # what the textbook's test gives, if this is the default one
 
     @property
     def pvalue(self) -> float:

@@ -69,7 +69,10 @@ def answer_each(
             answers[place] = reason
     for (statistic, _), samples in batches.items():
         fit = IndependentFit(list(samples.values()), statistic, options)
-        answers.update(zip(samples, answer(fit), strict=True))
+        try:
+            answers.update(zip(samples, answer(fit), strict=True))
+        except Undefined as reason:  # They are too few for a method, and all are of one size.
+            answers.update(dict.fromkeys(samples, reason))
     return [answers[place] for place in range(len(pairs))]
 
 

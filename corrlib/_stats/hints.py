@@ -61,6 +61,7 @@ CoefficientName = Literal[
 ]
 IntervalName = Literal[
     "auto",
+    "adaptive",
     "score",
     "jackknife",
     "percentile",
@@ -75,6 +76,7 @@ NullName = Literal[
     "permutation",
     "studentized_permutation",
     "guarded_permutation",
+    "combined",
     "score",
     "pooled_bootstrap",
     "independent_bootstrap",

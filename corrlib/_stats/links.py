@@ -15,9 +15,9 @@ from corrlib._stats.resampling.bootstrap import in_pieces, lanes_for
 from corrlib._stats.resampling.multinomial import Multinomial
 
 
-def link_between_groups(first: Fit, second: Fit) -> float:
+def link_between_groups(first: Fit, second: Fit, options: Options) -> float:
     """The groups have no case in common, but under a design they may share clusters and strata."""
-    link = _link_over_units(first, second)
+    link = _link_over_units(first, second) if options.design.given else None
     return 0.0 if link is None else link
 
 

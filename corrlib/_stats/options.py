@@ -1,6 +1,7 @@
 """The options of a call, gathered and checked once."""
 
 from dataclasses import dataclass, field
+from numbers import Integral
 
 from corrlib._base.errors import InputError, check_between, check_choice, check_int
 from corrlib._stats.coefficients.catalogue import DEFINITIONS, Definition, definition_of
@@ -11,7 +12,7 @@ from corrlib._stats.coefficients.function import (
 )
 from corrlib._stats.coefficients.polychoric import PolychoricStatistic
 from corrlib._stats.coefficients.statistic import KernelStatistic, Statistic
-from corrlib._stats.data.sample import Sample
+from corrlib._stats.data.sample import Sample, Undefined
 from corrlib._stats.designs.design import Design
 from corrlib._stats.hints import Integer, Method
 from corrlib._stats.resampling.bootstrap import MAX_RESAMPLES
@@ -49,10 +50,11 @@ class Options:
         self.design.check_suits(self.method_name)
         if self.m is not None and not self.definition.takes_m:
             raise InputError(f"m applies only to weighted_kendall, not to {self.method_name}.")
-        if self.design.given and self.interval not in DESIGN_JACKKNIFE_NAMES:
+        textbook = ["fisher"] if self.design.has_textbook_test else []
+        if self.design.given and self.interval not in (*DESIGN_JACKKNIFE_NAMES, *textbook):
             raise InputError(
                 f"interval={self.interval!r} is not supported with {self.design.given[0]}=. "
-                "Use 'auto' or 'jackknife'."
+                f"Use {' or '.join(map(repr, ['auto', 'jackknife', *textbook]))}."
             )
 
     @property
@@ -79,7 +81,7 @@ class Options:
             return PolychoricStatistic(name, definition)
         m = None
         if definition.takes_m:
-            m = max(2, (n + 1) // 2) if self.m is None else check_int("m", self.m, 2, n)
+            m = max(2, (n + 1) // 2) if self.m is None else _check_m(self.m, n)
         return KernelStatistic(
             name,
             definition,
@@ -94,6 +96,13 @@ class Options:
         oriented = statistic.orient(sample)
         statistic.check(oriented)
         return oriented, statistic
+
+
+def _check_m(m: object, n: int) -> int:
+    """An m that is too large for one pair of a matrix may suit the others."""
+    if isinstance(m, Integral) and int(m) > n:
+        raise Undefined(f"m must be a whole number from 2 to {n:,}, the number of pairs, not {m}.")
+    return check_int("m", m, 2, n)
 
 
 def check_level(confidence_level: object) -> float:

@@ -87,7 +87,7 @@ class Result:
             heading += f", {self.n_dropped:,} dropped for missing values"
         lines = [heading, *self._lines()]
         if self.design:
-            lines.append(_jackknife_over(self))
+            lines.append(_units_and_df(self))
         lines.extend(f"Caution: {caution}" for caution in self.cautions)
         return "\n  ".join(lines)
 
@@ -106,7 +106,8 @@ class ConfidenceInterval(Result):
         The level that was asked for.
     interval : str
         The method that was used, which is never "auto". It is "unseen_share" where a bound stands
-        in for an interval of no width, and "widened_jackknife" where a design's was widened.
+        in for an interval of no width. Under a design, "partial_jackknife" is the jackknife with
+        its correction for covariates, and "widened_jackknife" is one that was widened.
     n_resamples : int
         The number of bootstrap resamples, or 0 if the method uses none.
     n_redrawn : int
@@ -199,9 +200,9 @@ class Correlation(ConfidenceInterval):
             f"{self._apa_pvalue()}, N = {self.n:,}"
         )
         if self.interval == "widened_jackknife":
-            sentence += f" (widened {_jackknife_over(self)})"
+            sentence += f" (widened {_units_and_df(self)})"
         elif self.design:
-            sentence += f" ({_jackknife_over(self)})"
+            sentence += f" ({_units_and_df(self)})"
         return Printable(f"{sentence}.")
 
     def _apa_subject(self) -> str:
@@ -504,8 +505,9 @@ def as_row(result: Result) -> dict[str, Any]:
     return {**row, "cautions": " ".join(result.cautions)}
 
 
-def _jackknife_over(result: Result) -> str:
-    text = f"jackknife over {result.design}"
+def _units_and_df(result: Result) -> str:
+    is_by_formula = getattr(result, "interval", "") == "fisher"
+    text = result.design if is_by_formula else f"jackknife over {result.design}"
     return f"{text}, df = {result.df:,}" if result.df else text
 
 

@@ -62,6 +62,7 @@ def significance(
 
         These ask whether the correlation is zero, which dependent variables may have too:
 
+        - "combined" is the default of `correlate`, which describes it.
         - "score" gives the level at which the score interval reaches zero.
         - "studentized_permutation" permutes the coefficient over its standard error [2]_.
         - "guarded_permutation" takes the larger of two p-values: the permutation test's, and the

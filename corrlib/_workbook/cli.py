@@ -256,6 +256,8 @@ def _add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     add("--by", metavar="COL", help="also give each group's results, and their differences")
     add("--method", metavar="NAME", help="spearman (default), pearson, kendall, polychoric, ...")
     add("--weights", metavar="COL", help="the number of cases that each row stands for")
+    add("--interval", metavar="NAME", help="auto (default), or such as fisher or bca")
+    add("--null", metavar="NAME", help="the test: auto (default), or such as t or permutation")
     add("--confidence-level", type=float, metavar="LEVEL", help="default: 0.95")
     add("--adjust", metavar="NAME", help="holm (default), bonferroni, benjamini_hochberg or none")
     add("--listwise", action="store_true", help="drop a row that lacks any of the columns")

@@ -23,7 +23,7 @@ def test_the_values_from_r(case):
     covariates = {n: pd.Categorical(v) if n == "z" else v for n, v in data.items() if n[0] == "z"}
     options |= {"within": case["feature"] == "within", "covariates": covariates or None}
     for method, expected in case["expected"].items():
-        result = correlate(data.get("x"), data.get("y"), method, **options)
+        result = correlate(data.get("x"), data.get("y"), method, interval="jackknife", **options)
         found = {name: getattr(result, name.lower()) for name in expected if name != "se_z"}
         tolerance = 1e-5 if method == "polychoric" else 1e-9  # R's optimiser stops sooner
         assert found == pytest.approx({n: expected[n] for n in found}, rel=tolerance, abs=1e-15)
@@ -109,7 +109,7 @@ def test_every_design_with_missing_rows_matches_its_definition(
     se_z = np.linalg.norm(jackknifed(lambda w: np.arctanh(estimate(w)), d["w"], unit, d["h"]))
     df, z = len(set(unit[seen])) - 3, np.arctanh(estimate(d["w"]))
     x = np.where(seen, d["x"], np.nan)
-    result = correlate(x, d["y"], method, **options)
+    result = correlate(x, d["y"], method, interval="jackknife", **options)
     assert (result.estimate, result.se, result.df) == pytest.approx((np.tanh(z), se, df))
     assert (result.low, result.high) == pytest.approx(np.tanh(stats.t.interval(0.95, df, z, se_z)))
     assert result.pvalue == pytest.approx(2 * stats.t.sf(abs(z) / se_z, df))
@@ -230,8 +230,13 @@ def test_what_cannot_be_done_is_refused_by_name(options, message):
     ],
 )
 def test_cautions(options, caution):
-    found = correlate(D["x"], D["y"], **options).cautions
+    found = correlate(D["x"], D["y"], null="jackknife", **options).cautions
     assert [caution in text for text in found] == [True] if caution else not found
+
+
+def test_a_test_that_overrules_the_interval_says_why():
+    result = correlate(D["x"], D["y"], sampling_weights=np.r_[89, np.ones(89)])
+    assert result.low > 0 and result.pvalue > 0.05 and "effective size" in result.cautions[-1]
 
 
 def test_an_undefined_replicate_rules_out_nothing():

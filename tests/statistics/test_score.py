@@ -94,7 +94,7 @@ def test_a_large_sample_gets_the_textbook_interval():
 
 def test_no_case_that_is_rare_on_both_is_no_evidence_of_a_negative_correlation():
     result = corrlib.correlate(table=RARE)
-    assert (result.interval, result.null) == ("score", "score") and result.pvalue > 0.05
+    assert (result.interval, result.null) == ("score", "combined") and result.pvalue > 0.05
     # A population with rho = .1 gives no such case in one sample of five.
     shares = corrlib.ordinal_population([19, 1], [19, 1], 0.1)
     assert (1 - shares[1, 1]) ** 200 > 0.2 and result.low < result.estimate < 0.1 < result.high
@@ -132,12 +132,13 @@ def awkward_samples():
 @pytest.mark.parametrize("method", SCORED)
 def test_the_p_value_is_the_level_at_which_the_interval_reaches_zero(method):
     for x, y in awkward_samples():
-        result = corrlib.correlate(x, y, method)
+        result = corrlib.correlate(x, y, method, interval="score", null="score")
         assert -1 <= result.low <= result.estimate <= result.high <= 1
         assert (result.pvalue < 0.05) == (result.low > 0 or result.high < 0)
         if 1e-6 < result.pvalue < 0.9:
             wider, narrower = (
-                limits(x, y, method, confidence_level=1 - result.pvalue * k) for k in (0.99, 1.01)
+                limits(x, y, method, interval="score", confidence_level=1 - result.pvalue * k)
+                for k in (0.99, 1.01)
             )
             assert np.prod(wider) < 0 < np.prod(narrower)
             assert wider[0] <= narrower[0] and narrower[1] <= wider[1]

@@ -329,3 +329,23 @@ def test_the_heat_map_puts_each_estimate_under_its_names_and_keeps_dollars(small
     np.testing.assert_allclose(ax.images[0].get_array().filled(np.nan), expected)
     with pytest.raises(corrlib.InputError, match="correlation_matrix"):
         corrlib.heat_map(small[1].corr())
+
+
+def test_the_textbooks_numbers_are_there_on_request_and_a_group_stays_a_number(tmp_path):
+    x, noise, age = np.random.default_rng(1).normal(size=(3, 40))
+    data = pd.DataFrame({"x": x, "y": x + noise, "age": age, "arm": [-1, 1] * 20})
+    data.to_csv(tmp_path / "trial.csv", index=False)
+    flags = ["--method=pearson", "--covariates=age", "--by=arm", "--interval=fisher", "--null=t"]
+    outputs = ["--out", str(tmp_path / "trial.html"), "--csv", str(tmp_path / "results.csv")]
+    assert main(["analyze", str(tmp_path / "trial.csv"), *flags, *outputs]) == 0
+
+    results = pd.read_csv(tmp_path / "results.csv")
+    expected = corrlib.correlate(
+        x, x + noise, "pearson", covariates=age, interval="fisher", null="t"
+    )
+    assert results.loc[0, ["low", "pvalue"]].tolist() == pytest.approx(
+        [expected.low, expected.pvalue]
+    )
+    assert results.group.tolist()[1:] == [-1, 1, -1]
+    page = (tmp_path / "trial.html").read_text("utf-8")
+    assert "the textbook <em>t</em> test" in page and "jackknife was over" not in page

@@ -9,6 +9,7 @@ from IPython.display import display
 _PUNCTUATION_AS_ENTITIES = {ord(mark): f"&#{ord(mark)};" for mark in string.punctuation}
 _MATHS_DELIMITER = re.compile(r"[$\\]|&#36;|&#92;")  # a dollar or a backslash, or its entity
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
 
 
 def say(markdown: str) -> None:
@@ -63,9 +64,9 @@ def escape_html(text: object) -> str:
 
 def escape_formula(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
-    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{cell}"
-    return cell
+    if not isinstance(cell, str) or _NEGATIVE_NUMBER.fullmatch(cell):
+        return cell
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
 
 
 def _without_maths(markup: str) -> str:

@@ -51,7 +51,9 @@ FOR_TEST: list[Check] = [
     pvalues.unsuited_null,
     pvalues.undefined_resamples,
 ]
-FOR_CORRELATION: list[Check] = list(dict.fromkeys([*FOR_INTERVAL, *FOR_TEST, pvalues.disagreement]))
+FOR_CORRELATION: list[Check] = list(
+    dict.fromkeys([*FOR_INTERVAL, *FOR_TEST, pvalues.disagreement, pvalues.textbook_differs])
+)
 
 
 def notes_on(finding: Finding, checks: Iterable[Check]) -> list[Note]:

@@ -33,7 +33,7 @@ def collinear_covariates(finding: Finding) -> Iterator[Note]:
 
 def jackknife_fails(finding: Finding) -> Iterator[Note]:
     cases, interval = finding.estimate.cases, finding.interval
-    if not (cases and interval):
+    if not (cases and interval and interval.basis == "units"):
         return
     if interval.rests_on_one_unit:
         yield Note("rests_on_one_unit", {"units": cases.design.units})
@@ -48,7 +48,7 @@ def jackknife_fails(finding: Finding) -> Iterator[Note]:
 
 def few_units(finding: Finding) -> Iterator[Note]:
     cases = finding.estimate.cases
-    if cases and cases.n_units < MIN_UNITS:
+    if cases and finding.basis == "units" and cases.n_units < MIN_UNITS:
         yield Note("few_units", {"minimum": MIN_UNITS, "units": cases.design.units})
 
 

@@ -6,11 +6,11 @@ from corrlib._base.notes import Note, Remedy
 from corrlib._stats.coefficients.statistic import TOLERANCE
 from corrlib._stats.data.sample import standardized_moment
 from corrlib._stats.findings import Finding
+from corrlib._stats.inference.independence import MAX_SKEWNESS
 
 MIN_MEASURED_PAIRS = 15  # the smallest samples whose coverage has been measured
 MIN_UNCOMMON_CASES = 5  # expected off both commonest values
 STRONG_CORRELATION = 0.8
-MAX_SKEWNESS = 1
 MIN_RESAMPLES_BEYOND_LIMIT = 10
 MAX_SHARE_REDRAWN = 0.01
 

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 
 from corrlib._base.notes import Note, Remedy
-from corrlib._base.text import format_alpha, format_apa
+from corrlib._base.text import format_alpha, format_apa, format_p
 from corrlib._stats.cautions.intervals import MAX_SHARE_REDRAWN
 from corrlib._stats.findings import Finding
-from corrlib._stats.inference.pvalues import FORMULA_NULLS, MAX_PAIRS_FOR_EXACT_TEST
+from corrlib._stats.inference.pvalues import FORMULA_NULLS, MAX_PAIRS_FOR_EXACT_TEST, textbook_null
 
 
 def unsuited_null(finding: Finding) -> Iterator[Note]:
     null = finding.test.null if finding.test else None
+    estimate = finding.estimate
+    could_be_exact = estimate.sample.n <= MAX_PAIRS_FOR_EXACT_TEST and not estimate.cases
     if null == "pooled_bootstrap":
         yield Note("pooled_bootstrap")
-    elif null in FORMULA_NULLS and finding.estimate.sample.n <= MAX_PAIRS_FOR_EXACT_TEST:
+    elif null in FORMULA_NULLS and could_be_exact:
         minimum = MAX_PAIRS_FOR_EXACT_TEST + 1
         yield Note(
             "few_pairs_for_formula", {"minimum": minimum}, remedy=Remedy("null", "permutation")
@@ -27,13 +29,28 @@ def undefined_resamples(finding: Finding) -> Iterator[Note]:
         yield Note("undefined_resamples", {"share": share})
 
 
-def disagreement(finding: Finding) -> Iterator[Note]:
-    """A reader would draw one conclusion from the p-value and another from the limits.
-
-    A design's test is its interval, so there is nothing to check.
-    """
+def textbook_differs(finding: Finding) -> Iterator[Note]:
+    """Somebody who checks the default test against another program would be surprised."""
     estimate, interval, test = finding.estimate, finding.interval, finding.test
-    if not (interval and test) or interval.basis == "units":
+    if not (interval and test and test.textbook):
+        return
+    alpha, pvalue = 1 - interval.level, test.textbook.pvalue(test.alternative)
+    if (pvalue < alpha) == (test.pvalue < alpha):
+        return
+    if test.exact:
+        reason = "exactness"
+    elif estimate.cases and estimate.cases.design.within:
+        reason = "slopes"
+    else:
+        reason = "normality" if estimate.statistic.definition.uses_values else "independence"
+    remedy = Remedy("null", textbook_null(estimate.statistic))
+    yield Note(f"textbook_differs_by_{reason}", {"p": format_p(pvalue)}, remedy=remedy)
+
+
+def disagreement(finding: Finding) -> Iterator[Note]:
+    """A reader would draw one conclusion from the p-value and another from the limits."""
+    estimate, interval, test = finding.estimate, finding.interval, finding.test
+    if not (interval and test):
         return
     null_value = estimate.statistic.definition.null_value(estimate.sample.n)
     above, below = interval.low > null_value, interval.high < null_value
@@ -44,6 +61,8 @@ def disagreement(finding: Finding) -> Iterator[Note]:
 
     if test.alternative != "two-sided" and alpha / 2 <= test.pvalue < alpha:
         reason = "sides"
+    elif excluded and interval.basis == "units" and test.null == "combined":
+        reason = "size"
     else:
         reason = "exactness" if test.exact else "methods"
     value = f"{format_apa(null_value)}, the value for unrelated variables" if null_value else "zero"

@@ -15,7 +15,17 @@ _REASONS_TO_DISAGREE = {
         "The test is exact, and the interval approximate; but the test asks whether the variables "
         "are independent, which is more than being uncorrelated"
     ),
+    "size": (
+        "The jackknife finds less error than independent variables would have in a sample of this "
+        "effective size, and only the test allows for that"
+    ),
     "methods": "They come from different methods",
+}
+_REASONS_FOR_TEXTBOOK = {
+    "exactness": "it only approximates the exact test that is used here",
+    "slopes": "it assumes that every cluster has the same slope, and this test does not",
+    "normality": "it assumes that the variables are normal, and this test does not",
+    "independence": "it takes the standard error of independent variables, and this test does not",
 }
 
 SENTENCES = {
@@ -25,6 +35,7 @@ SENTENCES = {
         "In {column}, {low!r} and {high!r} differ only by rounding error, but get different ranks. "
         "If they are meant to be tied, round the values first."
     ),
+    "ties_ignored": "ties='random' has no effect on {method}, which has its own rule for ties.",
     "categories_as_numbers": "Pearson's r treats the categories as equally spaced.",
     "ties_in_rankings": (
         "This coefficient is made for untied ranks. So many ties keep it well below 1."
@@ -132,6 +143,13 @@ SENTENCES = {
     "few_pairs_for_formula": (
         "With under {minimum} pairs a formula can be far off; {remedy} is exact."
     ),
+    **{
+        f"textbook_differs_by_{reason}": (
+            "The textbook's test ({remedy}) gives {p} and so the other conclusion, "
+            f"because {why}."
+        )
+        for reason, why in _REASONS_FOR_TEXTBOOK.items()
+    },
     "undefined_resamples": (
         "The test passed over {share:.0%} of its resamples, whose coefficient is undefined."
     ),

@@ -31,7 +31,8 @@ def ties_broken_by_rounding(finding: Finding) -> Iterator[Note]:
     if finding.estimate.statistic.definition.uses_values:
         return
     for name, values in zip(sample.names, (sample.x_values, sample.y_values), strict=True):
-        neighbours = _first_broken_tie(values)
+        is_reflected = finding.estimate.statistic.top == "high"
+        neighbours = _first_broken_tie(-values[::-1] if is_reflected else values)
         if neighbours:
             low, high = neighbours
             yield Note("broken_ties", {"low": low, "high": high}, column=name)

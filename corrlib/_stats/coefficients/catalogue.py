@@ -44,8 +44,7 @@ class Definition:
 _SAMPLING = ("cluster", "strata", "sampling_weights")
 _product_moment = partial(
     Definition,
-    tests=("score", "t", "fisher", "normal"),
-    auto="score",
+    tests=("combined", "score", "t", "fisher", "normal"),
     designs=(*_SAMPLING, "within", "covariates"),
 )
 _kendalls_family = partial(
@@ -54,7 +53,7 @@ _kendalls_family = partial(
     jackknife=leave_one_out.concordance_jackknife,
     influence=influence.concordance_influence,
     intervals=("score",),
-    tests=("score", "normal"),
+    tests=("combined", "score", "normal"),
     auto="score",
     designs=_SAMPLING,
     counts_pairs=True,
@@ -72,7 +71,8 @@ COEFFICIENTS = {
         jackknife=leave_one_out.pearson_jackknife,
         influence=influence.pearson_influence,
         studentized=products.studentized_pearson,
-        intervals=("score", "fisher"),
+        intervals=("adaptive", "score", "fisher"),
+        auto="adaptive",
         uses_values=True,
     ),
     "spearman": _product_moment(
@@ -83,6 +83,7 @@ COEFFICIENTS = {
         jackknife=leave_one_out.spearman_jackknife,
         influence=influence.spearman_influence,
         intervals=("score", "fisher", "fieller", "caruso_cliff", "bonett_wright"),
+        auto="score",
     ),
     "kendall": _kendalls_family(
         "Kendall's tau-b",

@@ -48,6 +48,10 @@ class PolychoricStatistic(Statistic):
         slopes = (estimates[:-1] - values) / NUDGE
         return slopes, np.where(np.abs(values) > NEARLY_PERFECT, np.sign(values), values)
 
+    def of_population(self, population: Sample, n: int) -> float:
+        self.check(population)
+        return self.of(population)
+
     def check(self, sample: Sample) -> None:
         for name, n_levels in zip(sample.names, sample.shape, strict=True):
             if n_levels > MAX_POLYCHORIC_CATEGORIES:

@@ -13,6 +13,7 @@ from corrlib._stats.data.variables import Variable, as_variable, find_missing, i
 # How the names of dtypes begin, in NumPy, pandas, polars and Arrow.
 CATEGORICAL_DTYPES = ("categor", "dictionary")
 DTYPES_BEST_SHOWN_AS_TEXT = ("bool", "date", "time")
+MAX_EXACT_FLOAT = 2**53
 
 
 def as_labels(data: Any, role: str) -> Variable:
@@ -22,6 +23,8 @@ def as_labels(data: Any, role: str) -> Variable:
         return variable
     present = ~variable.missing
     distinct, codes = np.unique(variable.values[present], return_inverse=True)
+    if distinct.dtype.kind == "f" and np.any(np.abs(distinct, dtype=float) > MAX_EXACT_FLOAT):
+        return _as_long_numbers(data, variable.name)
     values = np.zeros(variable.n_rows, np.intp)
     values[present] = codes
     labels = tuple(str(value).removesuffix(".0") for value in distinct.tolist())
@@ -42,6 +45,17 @@ def _as_numbers_or_factor(data: Any, role: str, factor_dtypes: tuple[str, ...]) 
         if variable.categories or not dtype.startswith(factor_dtypes):
             return variable
     return _as_factor(data, name_of(data, role))
+
+
+def _as_long_numbers(data: Any, name: str) -> Variable:
+    """Whole numbers keep every digit as text. Floats of this size have lost their last ones."""
+    labels = _as_factor(data, name)
+    if len(labels.categories) == 1:
+        raise InputError(
+            f"{name} holds numbers too long for a float to tell apart, and every one reads as "
+            f"{labels.categories[0]}. Give the labels as text."
+        )
+    return labels
 
 
 def _as_factor(data: Any, name: str) -> Variable:

@@ -1,6 +1,7 @@
 """Two variables to correlate, however they were given: as rows, with frequencies, or as a table."""
 
 import sys
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from corrlib._base.errors import InputError
 from corrlib._stats.data.sample import MAX_PAIRS, Sample, tabulate
 from corrlib._stats.data.variables import Variable, as_variable, check_paired
+
+MAX_ROWS_OF_TWO_COUNTS = 50
 
 
 class Pair(NamedTuple):
@@ -22,18 +25,22 @@ class Pair(NamedTuple):
             return np.ones(self.x.n_rows, np.int64)
         return _check_frequencies(self.frequencies)
 
+    def only_group(self) -> "Pair":
+        x, y, frequencies, group = self
+        if group is None:
+            return self
+        return Pair(x.only(group), y.only(group), frequencies and frequencies.only(group))
+
     def sample(self) -> Sample:
         """The cases that have both values."""
         return self.tabulated()[0]
 
     def tabulated(self) -> tuple[Sample, np.ndarray, np.ndarray]:
         """The sample, and for each row that is in it, its cell and its number of cases."""
-        x, y, frequencies, group = self
-        check_paired(x, y, frequencies)
-        if group is not None:
-            frequencies = None if frequencies is None else frequencies.only(group)
-            return Pair(x.only(group), y.only(group), frequencies).tabulated()
-        counts, missing = self.counts(), x.missing | y.missing
+        check_paired(self.x, self.y, self.frequencies)
+        rows = self.only_group()
+        x, y = rows.x, rows.y
+        counts, missing = rows.counts(), x.missing | y.missing
         used, n_dropped = ~missing & (counts > 0), 0
         if not used.all():
             n_dropped = int(counts[missing].sum())
@@ -47,6 +54,7 @@ def as_pair(x: Any, y: Any, weights: Any = None, table: Any = None) -> Pair:
     if table is not None:
         if x is not None or y is not None or weights is not None:
             raise InputError("Give either x and y (with any weights) or table=, not both.")
+        warn_if_rows_are_cases(table)
         return pair_from_table(table)
     if x is None or y is None:
         raise InputError("Give two variables, x and y, or a contingency table as table=.")
@@ -84,6 +92,20 @@ def table_entries(table: Any) -> np.ndarray:
     if entries.ndim != 2:
         raise InputError(f"table must have rows and columns, but its shape is {entries.shape}.")
     return entries
+
+
+def warn_if_rows_are_cases(table: Any) -> None:
+    """Two long columns are far likelier to be x and y than a table of counts."""
+    entries = table_entries(table)
+    n_rows, n_columns = entries.shape
+    is_crosstab = getattr(getattr(table, "columns", None), "name", None) is not None
+    holds_shares = np.isclose(entries.sum(), 1)
+    if n_columns == 2 and n_rows > MAX_ROWS_OF_TWO_COUNTS and not (is_crosstab or holds_shares):
+        warnings.warn(
+            f"table was read as counts, for {n_rows:,} values of x and two of y. Are its rows "
+            "cases instead? If so, give their counts: pandas.crosstab(x, y).",
+            stacklevel=4,
+        )
 
 
 def _check_frequencies(frequencies: Variable) -> np.ndarray:

@@ -38,6 +38,12 @@ class Design:
         return [*self.sampling, *self.covariates]
 
     @property
+    def has_textbook_test(self) -> bool:
+        """Whether it only holds something fixed, so that Fisher's interval and the t test apply."""
+        is_sampled = self.strata or self.sampling_weights or (self.cluster and not self.within)
+        return bool(self.given) and not is_sampled
+
+    @property
     def units(self) -> str:
         """What a sentence calls the primary sampling units."""
         return "clusters" if self.cluster else "cases"

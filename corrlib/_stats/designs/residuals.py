@@ -25,6 +25,8 @@ ROUNDING_IN_CENTRING = 1e-20
 class Diagnosis(NamedTuple):
     nearly_determined: tuple[str, ...] = ()  # the names of x or y, if the covariates leave little
     collinear: bool = False
+    n_terms: int = 0  # of the covariates, leaving out those that follow from the others
+    n_fitted: int = 0  # the degrees of freedom that they and the clusters' means take
 
 
 class LeastSquares(NamedTuple):
@@ -84,6 +86,12 @@ class ResidualEstimator:
         with np.errstate(invalid="ignore"):
             return sum_of_products(x, y) / np.sqrt(sum_of_products(x, x) * sum_of_products(y, y))
 
+    def residuals(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of x and of y, in each merged row."""
+        weights = self.cases.weight[:, None]
+        (x,), (y,), _ = _least_squares(self._centred(weights, self.ranks), weights)
+        return x, y
+
     def slopes(self, weights: np.ndarray) -> np.ndarray:
         (x,), (y,), (fitted_slopes,) = _least_squares(self._centred(weights, self.ranks), weights)
         weight = weights[:, 0]
@@ -116,6 +124,8 @@ class ResidualEstimator:
         return Diagnosis(
             nearly_determined=tuple(dict.fromkeys(nearly_determined)),
             collinear=has_constant or n_independent < terms.shape[1],
+            n_terms=n_independent,
+            n_fitted=n_independent + n_groups - 1,
         )
 
     def _nearly_determined(self, variables: np.ndarray) -> list[str]:

@@ -10,11 +10,17 @@ from corrlib._base.errors import InputError
 from corrlib._stats.coefficients.statistic import Statistic, snap_to_bounds
 from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.data.sample import Sample
+from corrlib._stats.inference.independence import Shape, mid_ranks, shape_of
 from corrlib._stats.inference.score import ScoreWalk
 from corrlib._stats.resampling.bootstrap import bootstrap
 from corrlib._stats.resampling.jackknife import jackknife, sums_of_deviations
 from corrlib._stats.resampling.parallel import computed_once
 from corrlib._stats.resampling.streams import Stream
+
+# A sample is near enough to normal for Pearson's jackknife interval if it has this many pairs, and
+# each variable has a mild shape and more values than a rating does.
+MIN_PAIRS_NEAR_NORMAL = 20
+MAX_RATING_VALUES = 12
 
 
 class JackknifeSums(NamedTuple):
@@ -66,6 +72,28 @@ class Batch:
             place = level[:, None].astype(int) * self.size + np.arange(self.size)
             margins.append(np.bincount(place.ravel(), self.counts.ravel()).reshape(-1, self.size))
         return margins
+
+    @computed_once
+    def shapes(self) -> list[Shape]:
+        """Of x and of y: of their values if the coefficient uses those, or else of their ranks."""
+        if not self.statistic.definition.uses_values:
+            return [shape_of(mid_ranks(totals), totals) for totals in self.margins]
+        return [
+            shape_of(values[:, None], totals)
+            for values, totals in zip(self.cells.scores, self.margins, strict=True)
+        ]
+
+    @computed_once
+    def is_near_normal(self) -> np.ndarray:
+        """Which samples the adaptive interval gives to the jackknife. It is for Pearson's r."""
+        suits = self.statistic.definition.uses_values and self.n >= MIN_PAIRS_NEAR_NORMAL
+        near_normal = np.full(self.size, suits)
+        if suits:
+            for shape, totals in zip(self.shapes, self.margins, strict=True):
+                near_normal &= np.count_nonzero(totals, axis=0) > MAX_RATING_VALUES
+                near_normal &= shape.is_mild
+            near_normal &= np.abs(self.estimates) < 1  # or the jackknife has nothing to measure
+        return near_normal
 
     @computed_once
     def walk(self) -> ScoreWalk:

@@ -1,6 +1,7 @@
 """The fit to samples of independent cases."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,20 @@ from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.findings import Basis, Estimate, Interval, Spread, Test
 from corrlib._stats.inference.batch import Batch
-from corrlib._stats.inference.intervals import INTERVALS, choose_interval, limits, margins_of_error
-from corrlib._stats.inference.pvalues import NULLS, null_of_no_correlation, run_tests
+from corrlib._stats.inference.intervals import (
+    INTERVALS,
+    choose_interval,
+    limits,
+    margins_of_error,
+    method_used,
+)
+from corrlib._stats.inference.pvalues import (
+    NULLS,
+    formula_tails,
+    null_of_no_correlation,
+    run_tests,
+    textbook_null,
+)
 from corrlib._stats.options import Options
 from corrlib._stats.resampling.jackknife import can_jackknife
 from corrlib._stats.resampling.parallel import computed_once
@@ -39,7 +52,7 @@ class IndependentFit:
     def method(self) -> str:
         """The interval's name, with `auto` settled."""
         batch = self.batch
-        return choose_interval(self.options.interval, self.statistic, batch.n, batch.stack.n_cells)
+        return choose_interval(self.options.interval, self.statistic, batch.n, batch.cells)
 
     def intervals(self) -> list[Interval]:
         batch, recipe, level = self.batch, INTERVALS[self.method], self.options.confidence_level
@@ -47,7 +60,9 @@ class IndependentFit:
         basis: Basis = "formula" if recipe.is_formula else "cases"
         return [
             Interval(
-                method="unseen_share" if collapsed[number] else self.method,
+                method="unseen_share"
+                if collapsed[number]
+                else method_used(batch, self.method, number),
                 basis="unseen_share" if collapsed[number] else basis,
                 level=level,
                 low=float(low[number]),
@@ -60,10 +75,18 @@ class IndependentFit:
         ]
 
     def tests(self) -> list[Test]:
-        null = check_choice("null", self.options.null, NULLS)
-        if null == "auto":
-            null = null_of_no_correlation(self.statistic, self.batch.n)
-        return run_tests(self.batch, null, self.options.alternative, self.options.test_resamples)
+        batch, options = self.batch, self.options
+        if check_choice("null", options.null, NULLS) != "auto":
+            return run_tests(batch, options.null, options.alternative, options.test_resamples)
+        null = null_of_no_correlation(self.statistic, batch.n)
+        tests = run_tests(batch, null, options.alternative, options.test_resamples)
+        textbook = textbook_null(self.statistic)
+        if textbook is None:
+            return tests
+        return [
+            replace(test, textbook=formula_tails(batch, number, textbook))
+            for number, test in enumerate(tests)
+        ]
 
     def spreads(self) -> list[Spread]:
         """From the bootstrap if the interval ran one, or if the jackknife would be too slow."""

@@ -13,7 +13,8 @@ from corrlib._base.errors import InputError, check_choice
 from corrlib._stats.coefficients.catalogue import supporting
 from corrlib._stats.coefficients.lanes import lane_sums
 from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic, snap_to_bounds
-from corrlib._stats.inference.batch import Batch
+from corrlib._stats.data.sample import Sample, Undefined
+from corrlib._stats.inference.batch import MAX_RATING_VALUES, Batch
 from corrlib._stats.resampling.jackknife import can_jackknife
 
 Limits = tuple[np.ndarray, np.ndarray]
@@ -103,6 +104,27 @@ def _near_miss_loss(totals: np.ndarray, n: int) -> np.ndarray:
     return lane_sums(beside_gap * loss**2) / (2 * n)
 
 
+def adaptive(batch: Batch, level: float) -> Limits:
+    """The jackknife interval for a sample that is near normal, and else the score interval.
+
+    The score interval allows for a wild case that the sample lacks, at a cost in width.
+    """
+    near_normal = batch.is_near_normal
+    if near_normal.all():
+        return jackknife(batch, level)
+    low, high = score(batch, level)
+    if near_normal.any():
+        low, high = np.where(near_normal, jackknife(batch, level), (low, high))
+    return low, high
+
+
+def method_used(batch: Batch, name: str, number: int) -> str:
+    """The name of the method that one sample gets."""
+    if name == "adaptive":
+        return "jackknife" if batch.is_near_normal[number] else "score"
+    return name
+
+
 # The bootstrap
 
 
@@ -171,6 +193,7 @@ class IntervalRecipe:
 
 INTERVALS = {
     "score": IntervalRecipe(score),
+    "adaptive": IntervalRecipe(adaptive),
     "jackknife": IntervalRecipe(jackknife, uses_jackknife=True),
     "percentile": IntervalRecipe(percentile, uses_bootstrap=True),
     "bca": IntervalRecipe(bca, uses_bootstrap=True, uses_jackknife=True),
@@ -181,12 +204,14 @@ INTERVALS = {
 }
 
 
-def choose_interval(name: str, statistic: Statistic, n: int, n_cells: int) -> str:
+def choose_interval(name: str, statistic: Statistic, n: int, cells: Sample) -> str:
     """The name of the method to use, once it is known to suit the coefficient and the size."""
     definition = statistic.definition
     if check_choice("interval", name, ["auto", *INTERVALS]) == "auto":
-        if definition.auto == "jackknife" and not can_jackknife(statistic, n_cells):
+        if definition.auto == "jackknife" and not can_jackknife(statistic, min(n, cells.n_cells)):
             return "percentile"
+        if definition.auto == "adaptive" and min(cells.shape) <= MAX_RATING_VALUES:
+            return "score"
         return definition.auto
     recipe = INTERVALS[name]
     if not recipe.suits_any_coefficient and name not in definition.intervals:
@@ -195,7 +220,7 @@ def choose_interval(name: str, statistic: Statistic, n: int, n_cells: int) -> st
             f"not for {statistic.method}. Use 'auto', 'jackknife', 'bca' or 'percentile'."
         )
     if n < recipe.min_pairs:
-        raise InputError(f"Too few pairs: interval={name!r} needs {recipe.min_pairs}, not {n}.")
+        raise Undefined(f"Too few pairs: interval={name!r} needs {recipe.min_pairs}, not {n}.")
     return name
 
 
@@ -204,7 +229,7 @@ def limits(batch: Batch, name: str, level: float) -> tuple[np.ndarray, np.ndarra
     with np.errstate(divide="ignore", invalid="ignore"):
         low, high = INTERVALS[name].limits(batch, level)
         collapsed = ~(high - low > MIN_WIDTH)  # which NaN is too
-    if name != "score":
+    if name not in ("score", "adaptive"):
         collapsed |= np.abs(batch.estimates) == 1
     if collapsed.any():
         lowest, highest = unseen_share(batch, level)
@@ -214,7 +239,7 @@ def limits(batch: Batch, name: str, level: float) -> tuple[np.ndarray, np.ndarra
 
 def margins_of_error(batch: Batch, name: str, level: float, number: int = 0) -> np.ndarray:
     """How far one sample's interval extends below and above its estimate."""
-    if name == "score":
+    if method_used(batch, name, number) == "score":
         quantile = normal_quantile(level)
         return np.array([batch.walk.margin_of_error(number, side, quantile) for side in (-1, 1)])
     low, high, _ = limits(batch, name, level)

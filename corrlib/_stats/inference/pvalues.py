@@ -11,9 +11,10 @@ from corrlib._base.errors import InputError, check_choice
 from corrlib._stats.coefficients.catalogue import DEFINITIONS, supporting
 from corrlib._stats.coefficients.statistic import TOLERANCE, KernelStatistic, Statistic
 from corrlib._stats.coefficients.table import stacked
-from corrlib._stats.data.sample import Sample, standardized_moment
+from corrlib._stats.data.sample import Sample, Undefined, standardized_moment
 from corrlib._stats.findings import Tails, Test
 from corrlib._stats.inference.batch import Batch
+from corrlib._stats.inference.combined import combined_tails
 from corrlib._stats.inference.intervals import choose_interval, margins_of_error
 from corrlib._stats.inference.null_distributions import BOOTSTRAP_NULLS, null_distribution
 
@@ -24,6 +25,7 @@ NULLS = (
     "studentized_permutation",
     "guarded_permutation",
     "score",
+    "combined",
     *BOOTSTRAP_NULLS,
     *FORMULA_NULLS,
 )
@@ -37,7 +39,7 @@ def null_of_no_correlation(statistic: Statistic, n: int) -> str:
     """What `auto` means beside an interval: the test that asks what the default interval asks."""
     if n <= MAX_PAIRS_FOR_EXACT_TEST:
         return "permutation"
-    return "score" if "score" in statistic.definition.tests else "guarded_permutation"
+    return "combined" if "combined" in statistic.definition.tests else "guarded_permutation"
 
 
 def null_of_independence(sample: Sample, statistic: Statistic) -> str:
@@ -52,7 +54,12 @@ def null_of_independence(sample: Sample, statistic: Statistic) -> str:
         excess_kurtosis *= standardized_moment(scores, totals, 4) - 3
     if max(abs(skewness), abs(excess_kurtosis)) > MAX_DEPARTURE_FROM_NORMAL:
         return "permutation"
-    return "t" if "t" in definition.tests else "normal"
+    return textbook_null(statistic) or "permutation"
+
+
+def textbook_null(statistic: Statistic) -> str | None:
+    """The formula that SPSS, R and SciPy use for a large sample, if there is one."""
+    return next((null for null in ("t", "normal") if null in statistic.definition.tests), None)
 
 
 def run_tests(batch: Batch, null: str, alternative: str, n_resamples: int) -> list[Test]:
@@ -66,9 +73,11 @@ def run_tests(batch: Batch, null: str, alternative: str, n_resamples: int) -> li
         )
     if null == "score":
         return [Test(null, alternative, normal_tails(z)) for z in batch.walk.distance_from_zero()]
+    if null == "combined":
+        return [Test(null, alternative, tails) for tails in combined_tails(batch)]
     numbers = range(batch.size)
     if null in FORMULA_NULLS:
-        return [Test(null, alternative, _formula_tails(batch, number, null)) for number in numbers]
+        return [Test(null, alternative, formula_tails(batch, number, null)) for number in numbers]
     tests = [_resampling_test(batch, number, null, alternative, n_resamples) for number in numbers]
     if null == "guarded_permutation":
         return [_guarded(test, batch, number) for number, test in enumerate(tests)]
@@ -79,7 +88,9 @@ def normal_tails(z: float) -> Tails:
     return Tails(less=ndtr(z), greater=ndtr(-z))
 
 
-def t_tails(t: float, df: int) -> Tails:
+def t_test(r: float, df: int) -> Tails:
+    with np.errstate(divide="ignore"):
+        t = r * np.sqrt(df / np.float64((1 - r) * (1 + r)))
     return Tails(less=stdtr(df, t), greater=stdtr(df, -t))
 
 
@@ -125,21 +136,21 @@ def _resampling_test(
 
 def _guarded(permutation: Test, batch: Batch, number: int) -> Test:
     """In each tail, the larger of the permutation's p-value and the default interval's."""
-    interval = choose_interval("auto", batch.statistic, batch.n, batch.stack.n_cells)
+    interval = choose_interval("auto", batch.statistic, batch.n, batch.cells)
     gap = batch.estimates[number] - batch.statistic.definition.null_value(batch.n)
     guard = invert_interval(gap, partial(margins_of_error, batch, interval, number=number))
     tails = Tails(*np.maximum(permutation.tails, guard))
     return replace(permutation, tails=tails, exact=False, distribution=None)
 
 
-def _formula_tails(batch: Batch, number: int, null: str) -> Tails:
+def formula_tails(batch: Batch, number: int, null: str) -> Tails:
     r, n = batch.estimates[number], batch.n
     if null == "fisher" and n < 4:
-        raise InputError(f"Too few pairs: null='fisher' needs 4, not {n}.")
-    with np.errstate(divide="ignore"):
-        if null == "t":
-            return t_tails(r * np.sqrt((n - 2) / ((1 - r) * (1 + r))), n - 2)
-        if null == "fisher":
+        raise Undefined(f"Too few pairs: null='fisher' needs 4, not {n}.")
+    if null == "t":
+        return t_test(r, n - 2)
+    if null == "fisher":
+        with np.errstate(divide="ignore"):
             return normal_tails(np.arctanh(r) * np.sqrt(n - 3))
     if batch.statistic.definition.counts_pairs:
         return normal_tails(_kendall_z(batch.sample(number)))

@@ -85,15 +85,16 @@ def correlation_matrix(
     missing : {"pairwise", "listwise"}, default "pairwise"
         Whether a row with a missing value is dropped only from the pairs that need it, or from all.
     interval : str, default "auto"
-        The interval's method: "auto", "score", "jackknife", "percentile", "bca", "fisher",
-        "fieller", "caruso_cliff", "bonett_wright", or under a study design "design_jackknife".
-        `correlate` describes them.
+        The interval's method: "auto", "score", "jackknife", "adaptive", "percentile", "bca",
+        "fisher", "fieller", "caruso_cliff", "bonett_wright", or under a study design
+        "design_jackknife". `correlate` describes them.
     confidence_level : float, default 0.95
         The share of samples in which the interval should hold the population's value.
     null : str, default "auto"
-        The test, as in `correlate`: "auto", "score", "permutation", "guarded_permutation",
-        "studentized_permutation", "independent_bootstrap", "pooled_bootstrap", "t", "fisher" or
-        "normal". Under a study design it is "design_jackknife", or "jackknife" for short.
+        The test, as in `correlate`: "auto", "combined", "score", "permutation",
+        "guarded_permutation", "studentized_permutation", "independent_bootstrap",
+        "pooled_bootstrap", "t", "fisher" or "normal". A study design also takes "design_jackknife",
+        or "jackknife" for short.
     n_resamples : int, default 2000
         The number of resamples for a bootstrap interval. A resampling test uses that many or 9,999,
         whichever is more.
@@ -125,7 +126,8 @@ def correlation_matrix(
     pandas.DataFrame
         One row for each pair. It has the columns' names as ``x`` and ``y``, the fields of a
         `Correlation`, and ``pvalue_adjusted``. A pair whose correlation is undefined gets NaN, with
-        the reason in ``cautions``, and is not counted as a test.
+        the reason in ``cautions``, and is not counted as a test. For a coefficient that is not
+        symmetric, or a function, ``reverse_estimate`` has its value with x and y exchanged.
 
     See Also
     --------

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from corrlib._base.errors import InputError
 from corrlib._stats.compare import difference
 from corrlib._stats.correlate import correlations
 from corrlib._stats.data.frames import Groups
@@ -68,6 +69,8 @@ def correlation_rows(data: MatrixData, options: Options) -> list[Row]:
         for (names, group), pair, found in zip(places, pairs, answers, strict=True):
             if isinstance(found, Undefined):
                 found = {**_sizes(pair, options), "cautions": str(found)}
+            elif options.definition.role_of_y or options.definition.is_users:
+                found["reverse_estimate"] = _reverse_estimate(pair, options)
             rows.append({**_heading(names, options), "group": group, **found})
         return rows
 
@@ -87,7 +90,7 @@ def difference_rows(data: MatrixData, options: Options) -> list[Row]:
         for group, other in combinations(data.groups, 2):
             try:
                 first, second = fit_in(group), fit_in(other)
-                link = link_between_groups(first, second)
+                link = link_between_groups(first, second, options)
                 found = as_row(difference(first, second, link, options, paired=False))
             except Undefined as reason:
                 found = {"cautions": str(reason)}
@@ -112,6 +115,15 @@ def _rows_of_fit(fit: Fit, options: Options, finer_resamples: int) -> list[Row]:
             row.update(pvalue=test.pvalue, test_resamples=0 if test.exact else finer_resamples)
         rows.append(row)
     return rows
+
+
+def _reverse_estimate(pair: Pair, options: Options) -> float:
+    """The coefficient with x and y changing places."""
+    try:
+        (estimate,) = fit_pair(pair._replace(x=pair.y, y=pair.x), options).estimates
+    except InputError:  # A user's function need not work the other way round.
+        return np.nan
+    return estimate.value
 
 
 def _sizes(pair: Pair, options: Options) -> Row:

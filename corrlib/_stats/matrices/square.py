@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrlib._base.errors import InputError
+from corrlib._stats.coefficients.catalogue import definition_of
 
 MIN_EIGENVALUE = 1e-10  # one no larger is zero but for rounding
 
@@ -22,12 +23,13 @@ def square_matrix(table: pd.DataFrame) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        It is symmetric, with 1 on its diagonal. A pair that `table` lacks is NaN.
+        It has 1 on its diagonal, and NaN for a pair that `table` lacks. For a coefficient that is
+        not symmetric, such as Somers' D, the rows are x and the columns are y.
 
     Warns
     -----
     UserWarning
-        If the matrix is not positive definite. The values are left as they are.
+        If the matrix is not symmetric and positive definite. The values are left as they are.
 
     Notes
     -----
@@ -58,12 +60,18 @@ def squared(table: pd.DataFrame) -> pd.DataFrame:
     rows, columns = [place[name] for name in table["x"]], [place[name] for name in table["y"]]
     values = np.full((len(names), len(names)), np.nan)
     np.fill_diagonal(values, 1)
-    values[rows, columns] = values[columns, rows] = table["estimate"]
+    values[rows, columns] = table["estimate"]
+    if "reverse_estimate" in table:
+        values[columns, rows] = table["reverse_estimate"]
+    elif not definition_of(table["method"].iloc[0]).role_of_y:
+        values[columns, rows] = table["estimate"]
     return pd.DataFrame(values, names, names)
 
 
 def not_positive_definite(square: pd.DataFrame) -> str:
     """A sentence on why the matrix is unfit for factor analysis, or nothing."""
+    if not np.allclose(square, square.T, equal_nan=True):
+        return "The matrix is not symmetric, so factor analysis cannot use it. Its rows are x."
     n_gaps = int(square.isna().to_numpy().sum()) // 2
     if n_gaps:
         return f"The matrix lacks {n_gaps:,} of its pairs, so it is not positive definite."

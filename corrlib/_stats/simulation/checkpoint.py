@@ -1,7 +1,8 @@
 """A folder that holds a study's finished tasks, so that the study can resume.
 
 Format 1: `study.json` has the format version and a fingerprint of the design and the seed. Each
-finished task is one more JSON file, with that fingerprint and its sums.
+finished task is one more JSON file, with that fingerprint and its sums. Its name tells its samples
+apart from the others' and, for a user's function, the table's labels too.
 """
 
 import json
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from corrlib import _compat
 from corrlib._base.errors import InputError
 from corrlib._base.writing import write_together
 from corrlib._stats.coefficients.table import stacked
@@ -28,6 +30,7 @@ IDENTITY_DECIMALS = 9
 class Checkpoint:
     def __init__(self, folder: str | os.PathLike, conditions: list[Condition]) -> None:
         self.folder = Path(folder)
+        self.former_names = _compat.former_task_names(conditions)
         self.header = {"format_version": FORMAT_VERSION, "fingerprint": _fingerprint(conditions)}
 
     def is_begun(self) -> bool:
@@ -57,6 +60,8 @@ class Checkpoint:
     def load(self, task: Task) -> list[Sums] | None:
         """The task's sums, or None if it has to be run: its file is absent, damaged or foreign."""
         stored = self._read(task.name)
+        if not stored and task.name in self.former_names:
+            stored = self._read(self.former_names[task.name])
         try:
             sums = np.array(stored.pop("sums"), float)
         except (KeyError, TypeError, ValueError):
@@ -94,7 +99,7 @@ def _fingerprint(conditions: list[Condition]) -> str:
         options.stream.key,
     ]
     work = {
-        (task.name, task.count, condition.intervals)
+        (task.samples_name, task.count, condition.intervals)
         for condition in conditions
         for task in condition.tasks()
     }

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from corrlib import _compat
 from corrlib._base.errors import InputError, check_int, check_nonempty
+from corrlib._stats.data.pairs import warn_if_rows_are_cases
 from corrlib._stats.hints import ContingencyTable, Integer, IntervalName, Method, Real, Seed, Top
 from corrlib._stats.options import Options, check_level, check_resamples
 from corrlib._stats.resampling.streams import as_stream
@@ -56,8 +57,9 @@ def coverage(
         "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
         describes them.
     interval : str, default "auto"
-        From "auto", "score", "jackknife", "percentile", "bca", "fisher", "fieller", "caruso_cliff"
-        and "bonett_wright", which `correlate` describes. "polychoric" needs "percentile" or "bca".
+        From "auto", "score", "jackknife", "adaptive", "percentile", "bca", "fisher", "fieller",
+        "caruso_cliff" and "bonett_wright", which `correlate` describes. "polychoric" needs
+        "percentile" or "bca".
     confidence_level : float, default 0.95
         The level that the intervals claim.
     n_samples : int, default 1000
@@ -130,8 +132,9 @@ def coverage_study(
         "weighted_kendall", "blest", "symmetric_blest", or your own function of (x, y). `correlate`
         describes them.
     intervals : list of str, default ("auto",)
-        From "auto", "score", "jackknife", "percentile", "bca", "fisher", "fieller", "caruso_cliff"
-        and "bonett_wright", which `correlate` describes. "polychoric" needs "percentile" or "bca".
+        From "auto", "score", "jackknife", "adaptive", "percentile", "bca", "fisher", "fieller",
+        "caruso_cliff" and "bonett_wright", which `correlate` describes. "polychoric" needs
+        "percentile" or "bca".
     confidence_level : float, default 0.95
         The level that the intervals claim.
     n_samples : int, default 1000
@@ -229,7 +232,10 @@ def _run_study(
 ) -> list[list[Coverage]]:
     """For each table and size, the coverage of each interval."""
     check_client(client)
-    conditions = [as_condition(table, n, study) for table, n in tables_and_sizes]
+    conditions = []
+    for table, n in tables_and_sizes:
+        warn_if_rows_are_cases(table)
+        conditions.append(as_condition(table, n, study))
     checkpoint = None
     if folder is not None:
         conditions = _compat.conditions_as_begun(folder, conditions)
@@ -248,7 +254,7 @@ def _coverages(condition: Condition, totals: list[Sums]) -> list[Coverage]:
             top=statistic.top,
             n=condition.n,
             n_dropped=0,
-            interval=interval,
+            interval=_compat.name_in_coverage(interval, condition),
             confidence_level=options.confidence_level,
             n_samples=n_samples,
             truth=condition.truth,

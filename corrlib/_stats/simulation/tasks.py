@@ -40,6 +40,7 @@ class Condition:
     truth: float
     intervals: tuple[str, ...]  # with `auto` settled
     name: str  # a digest of the population and n
+    labels: str  # for a function, a digest of the table's own values, which `name` rescales
     samples_per_task: int  # which depends on the study alone, and not on who runs it
 
     def tasks(self) -> list["Task"]:
@@ -57,6 +58,10 @@ class Task:
 
     @property
     def name(self) -> str:
+        return f"{self.samples_name}{self.condition.labels}"
+
+    @property
+    def samples_name(self) -> str:
         return f"{self.condition.name}-{self.first}"
 
 
@@ -75,8 +80,7 @@ def as_condition(table: Any, n: object, study: Study) -> Condition:
     population = statistic.orient(as_population(table))
     if statistic.definition.latent and set(study.intervals) - {"percentile", "bca"}:
         raise InputError("For polychoric, coverage supports interval='percentile' and 'bca' alone.")
-    n_cells = min(n, population.n_cells)
-    intervals = tuple(choose_interval(name, statistic, n, n_cells) for name in study.intervals)
+    intervals = tuple(choose_interval(name, statistic, n, population) for name in study.intervals)
     cost = max(population.n_cells, MIN_COST_OF_A_SAMPLE)
     if any(INTERVALS[name].uses_bootstrap for name in intervals):
         cost = max(cost, study.options.n_resamples)
@@ -87,6 +91,7 @@ def as_condition(table: Any, n: object, study: Study) -> Condition:
         truth=statistic.of_population(population, n),
         intervals=intervals,
         name=_digest(population, n),
+        labels=_digest_of_labels(population) if statistic.definition.is_users else "",
         samples_per_task=max(1, CELLS_PER_PIECE // cost),
     )
 
@@ -101,11 +106,10 @@ def as_population(table: Any) -> Sample:
     return pair_from_table(counts).sample()
 
 
-def simulate(task: Task) -> list[Sums]:
-    """Draw the task's samples, and try each interval on them."""
+def draw_batch(task: Task) -> Batch:
     condition, options = task.condition, task.condition.study.options
-    stream, truth = options.stream.child(condition.name), condition.truth
-    batch = Batch(
+    stream = options.stream.child(condition.name)
+    return Batch(
         cells=condition.population,
         counts=draw_samples(condition.population, condition.n, task.first, task.count, stream),
         statistic=options.statistic(condition.n),
@@ -113,9 +117,14 @@ def simulate(task: Task) -> list[Sums]:
         stream=stream.child("bootstrap"),
         stream_numbers=range(task.first, task.first + task.count),
     )
-    results = []
+
+
+def simulate(task: Task) -> list[Sums]:
+    """Draw the task's samples, and try each interval on them."""
+    condition, batch = task.condition, draw_batch(task)
+    truth, results = condition.truth, []
     for interval in condition.intervals:
-        low, high, _ = limits(batch, interval, options.confidence_level)
+        low, high, _ = limits(batch, interval, condition.study.options.confidence_level)
         sums = Sums(
             too_high=float(np.sum(low > truth + TOLERANCE)),
             too_low=float(np.sum(high < truth - TOLERANCE)),
@@ -150,3 +159,8 @@ def _digest(population: Sample, n: int) -> str:
     cells = [part.tolist() for part in (population.x, population.y, population.counts)]
     scores = [values.tolist() for values in replace(population, may_rescale=True).scores]
     return sha256((repr((n, cells)) + repr(scores)).encode()).hexdigest()[:24]
+
+
+def _digest_of_labels(population: Sample) -> str:
+    values = [values.tolist() for values in population.scores]
+    return "-" + sha256(repr(values).encode()).hexdigest()[:12]
