@@ -15,13 +15,13 @@ import corrlib
 from corrlib._stats.coefficients.catalogue import COEFFICIENTS, supporting
 from corrlib._stats.data.pairs import as_pair
 from corrlib._stats.fits import fit_pair
-from corrlib._stats.inference.intervals import limits
+from corrlib._stats.inference.intervals import choose_interval, limits
 from corrlib._stats.options import Options
 from corrlib._stats.resampling.streams import as_stream
 
 SEED, SAMPLES = 2026, 10_000
 SCORED = supporting("intervals", "score")
-RIVALS = ["score", "jackknife", "bca"]
+RIVALS = ["auto", "jackknife", "bca"]
 
 
 def tables(family, cells, methods=SCORED, intervals=RIVALS[:2], n_samples=SAMPLES, **options):
@@ -50,7 +50,8 @@ def one_cell(intervals, n_samples, job):
     for x, y in samples(draw, n_samples):
         options = Options(method=method, stream=as_stream(rng), n_resamples=1000)
         batch = fit_pair(as_pair(x, y), options).batch  # so that the rivals share one bootstrap
-        found.append([np.ravel(limits(batch, name, 0.95)[:2]) for name in intervals])
+        names = [choose_interval(name, batch.statistic, n, batch.cells) for name in intervals]
+        found.append([np.ravel(limits(batch, name, 0.95)[:2]) for name in names])
     low, high = np.transpose(found, (2, 1, 0))
     above, below = np.mean(low > truth, axis=1), np.mean(high < truth, axis=1)
     about = {"cell": str(job[1]), "method": method, "n": n, "truth": truth, "interval": intervals}
