@@ -10,7 +10,7 @@ import pandas as pd
 from corrlib._base.errors import InputError
 from corrlib._base.notes import Note
 from corrlib._io.delimited import read_delimited
-from corrlib._io.layout import find_columns
+from corrlib._io.layout import find_layout
 from corrlib._io.record import ReadingRecord
 from corrlib._io.sentences import sentence, sentence_with_subject
 from corrlib._io.table import read_table
@@ -36,7 +36,7 @@ def _read_csv(path: Path) -> pd.DataFrame:
     # A second reading gives the cells as they were typed, and the notes on the layout alone.
     grid = read_delimited(path.read_bytes(), encoding=None, delimiter=None, notes=[])
     layout_notes: list[Note] = []
-    for column in find_columns(grid, layout_notes):
+    for column in find_layout(grid, layout_notes).columns:
         if not pd.api.types.is_numeric_dtype(frame[column.name]):
             typed = column.cells_at(column.cell_of_row.tolist())
             frame[column.name] = pd.Series([None if cell == "" else cell for cell in typed])

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -114,36 +115,44 @@ class _DataProfile:
         return False
 
 
-def find_columns(
+class Layout(NamedTuple):
+    columns: list[FileColumn]
+    left_out: list[int]  # the lines that the skip option must name to give the same table
+
+
+def find_layout(
     grid: CellGrid,
     notes: list[Note],
     header: int | None = None,
     skip: Collection[int] | None = None,
     declared: Collection[str] = (),
-) -> list[FileColumn]:
-    """The columns of the table in a grid. What was decided is added to `notes`.
+) -> Layout:
+    """The table in a grid. What was decided is added to `notes`.
 
     `declared` holds the normal forms of labels that the user's options show to be data.
     """
-    grid = _skip_lines(grid, skip, notes)
+    whole_grid, grid = grid, _skip_lines(grid, skip, notes)
     profile = _DataProfile(grid.cells, declared)
     header_row = _find_header(grid, profile) if header is None else _given_header(grid, header)
     names, first_data_row = _read_names(grid, header_row, notes)
     questions = [""] * len(names)
+    if header_row != _NO_HEADER and first_data_row == header_row + 1:
+        questions = _read_questions(whole_grid, grid.lines[header_row], profile, skip)
+    del whole_grid
     is_data = np.arange(len(grid.cells)) >= first_data_row
 
     other_rows = _find_other_rows(grid, header_row, profile) if skip is None else {}
+    left_out = list(skip or ())
     for row, kind in other_rows.items():
         if not is_data[row]:
             continue
         is_data[row] = False
         cells, line = grid.cells[row], int(grid.lines[row])
+        left_out.append(line)
         if _has_import_ids(cells):
             notes.append(make_note("import_ids", line=line))
             continue
         notes.append(make_note(kind, line=line, cells=quote(*cells[:_LINE_CELLS_NOTED])))
-        if row == header_row + 1:
-            questions = [_single_spaced(cell_text(cell)) for cell in cells]
     if not is_data.any():
         raise InputError(
             f"There are no rows of data below the names on line {grid.lines[header_row]}."
@@ -153,7 +162,7 @@ def find_columns(
     data = grid.copy_rows(is_data)
     _warn_of_subtotals(data, notes)
     _check_widths(data, width, notes)
-    return _make_columns(data, names[:width], questions[:width])
+    return Layout(_make_columns(data, names[:width], questions[:width]), left_out)
 
 
 def _skip_lines(grid: CellGrid, skip: Collection[int] | None, notes: list[Note]) -> CellGrid:
@@ -277,6 +286,18 @@ def _read_names(grid: CellGrid, header_row: int, notes: list[Note]) -> tuple[lis
         notes.append(make_note("two_row_names", line=line))
         return join_two_row_names(table), header_row + 2
     return [cell_text(cell) for cell in table[0]], header_row + 1
+
+
+def _read_questions(
+    grid: CellGrid, header_line: int, profile: _DataProfile, skip: Collection[int] | None
+) -> list[str]:
+    """The question text below the names, whether the reader or the skip option leaves it out."""
+    header_row = int(np.searchsorted(grid.lines, header_line))
+    row = next(_further_headers(grid.cells, header_row, profile), None)
+    is_left_out = row is not None and (skip is None or grid.lines[row] in skip)
+    if not is_left_out or _has_import_ids(grid.cells[row]):
+        return [""] * grid.cells.shape[1]
+    return [_single_spaced(cell_text(cell)) for cell in grid.cells[row]]
 
 
 # The rows below the names that hold no data

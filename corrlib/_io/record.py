@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from corrlib._base.notes import Note
+from corrlib._io.lines import RowLines
 from corrlib._io.sentences import (
     is_warning,
     make_note,
@@ -24,6 +25,7 @@ from corrlib._io.sentences import (
 # is one JSON text, because pandas copies every list and dict in `attrs` whenever a column is taken.
 _NOTES_AS_DATA = "notes_as_data"
 _FORMAT_VERSION = 1  # of that text. A frame with another is read by its sentences alone.
+_ROW_LINES = "row_lines"  # one JSON text too
 
 
 @dataclass
@@ -47,10 +49,11 @@ class ColumnRecord:
 
 @dataclass(frozen=True)
 class ReadingRecord:
-    """The notes on a whole file, and the record of each of its columns."""
+    """The notes on a whole file, the record of each of its columns, and the line of each row."""
 
     notes: list[Note]
     columns: dict[str, ColumnRecord]
+    rows: RowLines | None = None
 
     @property
     def warnings(self) -> list[Note]:
@@ -64,10 +67,30 @@ class ReadingRecord:
         """The record of a column, which is blank if the reader never saw it."""
         return self.columns.get(name, ColumnRecord())
 
+    @property
+    def place(self) -> str | None:
+        """What `lines_of` counts: "line", "case" or "record". None if the lines are unknown."""
+        return self.rows.place if self.rows else None
+
+    @property
+    def can_skip(self) -> bool:
+        """Whether the lines are known, and the file is of a format that takes the skip option."""
+        return self.place == "line"
+
+    def lines_of(self, positions: Iterable[int]) -> list[int] | None:
+        """The file's line for the row at each of these positions, which count from 0."""
+        return self.rows.at(positions) if self.rows else None
+
+    def skip_for(self, positions: Iterable[int]) -> list[int] | None:
+        """The whole value of the skip option that gives the same table without these rows."""
+        if self.rows is None or not self.can_skip:
+            return None
+        return sorted({*self.rows.left_out, *self.rows.at(positions)})
+
     def to_attrs(self) -> dict[str, Any]:
         column_notes = {name: column.notes for name, column in self.columns.items()}
         column_warnings = {name: column.warnings for name, column in self.columns.items()}
-        return {
+        attrs = {
             "notes": _sentences(self.notes) + shared_sentences(column_notes),
             "warnings": _sentences(self.warnings) + shared_sentences(column_warnings),
             "problems": {name: sentence_with_subject(note) for name, note in self.problems.items()},
@@ -78,6 +101,9 @@ class ReadingRecord:
             "variables": {name: _column_attrs(column) for name, column in self.columns.items()},
             _NOTES_AS_DATA: _notes_as_json(self),
         }
+        if self.rows:
+            attrs[_ROW_LINES] = self.rows.to_json()
+        return attrs
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "ReadingRecord":
@@ -110,7 +136,15 @@ class ReadingRecord:
             )
         for name, text in frame.attrs.get("problems", {}).items():
             columns.setdefault(name, ColumnRecord()).problem = note_of(text, name, "verbatim")
-        return cls(notes_of(frame.attrs.get("layout", {}), column=""), columns)
+        return cls(notes_of(frame.attrs.get("layout", {}), column=""), columns, _row_lines(frame))
+
+
+def _row_lines(frame: pd.DataFrame) -> RowLines | None:
+    """The lines, unless the frame shows that rows have since been dropped, added or moved."""
+    rows = RowLines.from_json(frame.attrs.get(_ROW_LINES, "{}"))
+    if rows is None or not frame.index.equals(pd.RangeIndex(rows.n_rows)):
+        return None
+    return rows
 
 
 def last_sentence(frame: pd.DataFrame) -> str | None:

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import BinaryIO, Literal
@@ -20,7 +20,8 @@ from corrlib._io.delimited import read_delimited
 from corrlib._io.grid import check_size
 from corrlib._io.interpret import interpret_column
 from corrlib._io.labelled import labelled_column
-from corrlib._io.layout import find_columns
+from corrlib._io.layout import find_layout
+from corrlib._io.lines import RowLines
 from corrlib._io.numbers import evident_decimal_mark
 from corrlib._io.options import Labels, ReadingOptions, check_reading_options, refuse_options
 from corrlib._io.record import ReadingRecord
@@ -101,7 +102,7 @@ def read_table(
             `"notes"` and `"warnings"`, whether it `"is_weight"`, and any reason to set it
             `"aside"` unless it is named.
 
-        A further key, `"notes_as_data"`, is for corrlib's own use.
+        Two further keys, `"notes_as_data"` and `"row_lines"`, are for corrlib's own use.
 
     Raises
     ------
@@ -202,6 +203,7 @@ class _FileTable:
     columns: dict[str, FileColumn]
     notes: list[Note]
     delimiter: str = ""
+    left_out: list[int] = field(default_factory=list)  # lines, as the skip option would name them
     is_labelled: bool = False  # from SPSS, Stata or SAS, with its missing values marked already
     saved_weight: str | None = None
 
@@ -222,8 +224,9 @@ def _read_cells(path: str | os.PathLike[str], options: ReadingOptions) -> _FileT
         refuse_options("a text file", sheet=options.sheet)
         grid = read_delimited(data, options.encoding, options.delimiter, notes)
     del data  # Its memory is free before the columns take their own.
-    columns = find_columns(grid, notes, options.header, options.skip, options.declared_labels())
-    return _FileTable({column.name: column for column in columns}, notes, grid.delimiter)
+    layout = find_layout(grid, notes, options.header, options.skip, options.declared_labels())
+    columns = {column.name: column for column in layout.columns}
+    return _FileTable(columns, notes, grid.delimiter, layout.left_out)
 
 
 def _read_labelled(
@@ -319,5 +322,7 @@ def _to_frame(table: _FileTable) -> pd.DataFrame:
         table.notes.append(make_note("one_column"))
     frame = pd.DataFrame({name: column.values for name, column in table.columns.items()})
     records = {name: column.record for name, column in table.columns.items()}
-    frame.attrs = ReadingRecord(table.notes, records).to_attrs()
+    any_column = next(iter(table.columns.values()))
+    rows = RowLines.from_lines(any_column.lines, any_column.place, table.left_out)
+    frame.attrs = ReadingRecord(table.notes, records, rows).to_attrs()
     return frame
