@@ -185,7 +185,7 @@ def test_layouts(read, content, options, names, rows, note):
         ("a,b\n", {}, "no rows"),
         (bytes(range(256)) * 9, {}, "not a CSV"),
         ("<html><table>", {}, "not a CSV"),
-        ('[{"a": 1, "b": 2}]', {}, "not a CSV"),
+        ('["a", "b"]', {}, "not a CSV"),
         ("x,y\n1,балл\n".encode("cp1251"), {}, "Line 2.*encoding option"),
         ("é,y\n1,".encode() + b"\xe9\n", {}, "Line 2.*encoding option"),
         ("a,b\n1,2\n3,4,5\n6,7\n", {}, "Line 3 has 3 cells"),

@@ -1,8 +1,10 @@
 """A single cell: how it is cleaned, compared with another and quoted in a message."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
 
@@ -10,6 +12,8 @@ from corrlib._base.errors import InputError
 from corrlib._stats.data.languages import normal_form
 
 Cell = str | float
+
+MAX_EXACT_INTEGER = 2**53  # A float rounds the whole numbers beyond it.
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\u200b\u200e\u200f\ufeff"))
 
@@ -34,6 +38,17 @@ def clean_cell(cell: object) -> Cell:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return text.strip()
+
+
+def stored_cell(value: object) -> Cell:
+    """A value from a format that has types, as the cell that a text file would give for it."""
+    if isinstance(value, Decimal):
+        return float(value)
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, int) and abs(value) > MAX_EXACT_INTEGER:
+        return str(value)
+    return clean_cell(value)
 
 
 def cell_text(cell: Cell) -> str:

@@ -22,7 +22,7 @@ class FileColumn:
     def __init__(self, name: str, cells: np.ndarray, lines: np.ndarray, place: str = "line"):
         self.name = name
         self.lines = lines  # where each row is in the file
-        self.place = place  # what `lines` counts: "line", or "case" in a file that has no lines
+        self.place = place  # what `lines` counts: "line", or else "case" or "record"
         self.cell_of_row, distinct = pd.factorize(cells)
         self.cells: list[Cell] = distinct.tolist()
         self.counts = np.bincount(self.cell_of_row)  # the number of rows with each cell

@@ -13,9 +13,8 @@ from corrlib._base.errors import InputError
 from corrlib._base.notes import Note
 from corrlib._io.cells import quote
 from corrlib._io.grid import CellGrid, NumberedRow, build_grid, check_size
+from corrlib._io.other_formats import NOT_A_TABLE
 from corrlib._io.sentences import make_note
-
-NOT_A_TABLE = "This is not a CSV, TSV, Excel (xlsx, xls, ods), SPSS, Stata or SAS file."
 
 # How much of a file is looked at to tell its kind, its encoding and its delimiter.
 _PREVIEW_LENGTH = 200_000
@@ -55,7 +54,7 @@ def read_delimited(
     data: bytes, encoding: str | None, delimiter: str | None, notes: list[Note]
 ) -> CellGrid:
     """Decode `data` and split it into cells. What was decided is added to `notes`."""
-    text = _decode(data, encoding, notes).removeprefix("\ufeff")
+    text = decode(data, encoding, notes)
     if _OTHER_DOCUMENT.match(text):
         raise InputError(NOT_A_TABLE)
     declaration = _DECLARED_DELIMITER.match(text)
@@ -78,7 +77,7 @@ def read_delimited(
     return build_grid(_split_rows(text, delimiter), delimiter)
 
 
-def _decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
+def decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
     """The text, in the encoding that is given or shown, or else in UTF-8 or Windows-1252."""
     preview = data[:_PREVIEW_LENGTH]
     if not encoding:
@@ -99,7 +98,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[Note]) -> str:
         return data.decode("cp1252")
     if encoding:
         notes.append(make_note("encoding", encoding=encoding))
-    return text
+    return text.removeprefix("\ufeff")
 
 
 def _detect_wide_encoding(preview: bytes) -> str | None:

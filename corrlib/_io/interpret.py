@@ -8,12 +8,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from corrlib._io.cells import answer_key, cell_text, quote
+from corrlib._io.cells import MAX_EXACT_INTEGER, answer_key, cell_text, quote
 from corrlib._io.columns import MAX_SCALE_SPELLINGS, FileColumn
 from corrlib._io.headings import NOT_TICKED
 from corrlib._io.missing_codes import suspected_codes
 from corrlib._io.numbers import (
-    MAX_EXACT_INTEGER,
     depends_on_decimal_mark,
     evident_decimal_mark,
     parse_number,

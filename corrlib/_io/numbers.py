@@ -6,9 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-from corrlib._io.cells import Cell
-
-MAX_EXACT_INTEGER = 2**53  # A float rounds the whole numbers beyond it.
+from corrlib._io.cells import MAX_EXACT_INTEGER, Cell
 
 _MAX_NUMBER_LENGTH = 60  # A longer cell is taken for text.
 _MAX_VOTES = 100  # This many cells that show their decimal mark settle it for their column.

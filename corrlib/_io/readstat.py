@@ -67,17 +67,20 @@ def detect_format(data: bytes) -> ReadstatFormat | None:
 
 
 def load(
-    path: Path, file_format: ReadstatFormat, encoding: str | None
+    data: bytes, path: Path, file_format: ReadstatFormat, encoding: str | None
 ) -> tuple[pd.DataFrame, "metadata_container"]:
-    """The stored codes, those for missing values included, and pyreadstat's metadata."""
+    """The stored codes, those for missing values included, and pyreadstat's metadata.
+
+    `path` is where the data came from, and so where SAS's catalogue of labels may lie.
+    """
     request = {
-        "path": str(path),
+        "data": data,
         "format_name": file_format.name,
         "encoding": _iconv_name(encoding) if encoding else encoding,
         "catalogue": _find_sas_catalogue(path) if file_format.name == "sas7bdat" else None,
         "limits": SIZE_LIMITS,
     }
-    timeout = _ALLOWED_SECONDS + path.stat().st_size / _MIN_BYTES_PER_SECOND
+    timeout = _ALLOWED_SECONDS + len(data) / _MIN_BYTES_PER_SECOND
     answer = _run_child(pickle.dumps(request), timeout, file_format.program)
     columns, metadata = pickle.loads(answer)
 
@@ -116,7 +119,8 @@ def _run_child(request: bytes, timeout: float, program: str) -> bytes:
 
 def _find_sas_catalogue(path: Path) -> str | None:
     """The file beside the data in which SAS keeps its value labels."""
-    for catalogue in (path.with_suffix(".sas7bcat"), path.with_name("formats.sas7bcat")):
+    stem = path.stem.removesuffix(".sas7bdat")  # as in survey.sas7bdat.gz
+    for catalogue in (path.with_name(f"{stem}.sas7bcat"), path.with_name("formats.sas7bcat")):
         if catalogue.is_file():
             return str(catalogue)
     return None

@@ -3,7 +3,6 @@
 import io
 import pickle
 import sys
-from pathlib import Path
 
 import pyreadstat
 
@@ -12,11 +11,14 @@ _NO_ROW_LIMIT = 0
 
 
 def read_file(
-    path: str, format_name: str, encoding: str | None, catalogue: str | None, limits: dict[str, int]
+    data: bytes,
+    format_name: str,
+    encoding: str | None,
+    catalogue: str | None,
+    limits: dict[str, int],
 ) -> tuple[dict[str, list[object]], pyreadstat.metadata_container]:
     """The columns and the metadata, or no columns if the file states too many rows."""
     read = getattr(pyreadstat, f"read_{format_name}")
-    data = Path(path).read_bytes()
     options: dict[str, str | bool] = {"output_format": "dict"}
     if encoding:
         options["encoding"] = encoding

@@ -12,9 +12,9 @@ import python_calamine as calamine
 from corrlib._base.errors import InputError, check_choice
 from corrlib._base.notes import Note
 from corrlib._io.cells import clean_cell, quote
-from corrlib._io.delimited import NOT_A_TABLE
 from corrlib._io.grid import CellGrid, build_grid, check_size
 from corrlib._io.layout import is_number_or_answer
+from corrlib._io.other_formats import NOT_A_TABLE
 from corrlib._io.sentences import make_note
 
 _ZIP_START = b"PK\x03\x04"  # xlsx and ods

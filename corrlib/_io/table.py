@@ -14,16 +14,20 @@ import pandas as pd
 from corrlib._base.errors import InputError
 from corrlib._base.notes import Note
 from corrlib._io import readstat, roles
+from corrlib._io.archives import unpack
 from corrlib._io.cells import Cell, answer_key, check_column_name, quote
 from corrlib._io.columns import FileColumn
 from corrlib._io.delimited import read_delimited
 from corrlib._io.grid import check_size
 from corrlib._io.interpret import interpret_column
+from corrlib._io.json_records import is_json, read_json
 from corrlib._io.labelled import labelled_column
 from corrlib._io.layout import find_layout
 from corrlib._io.lines import RowLines
 from corrlib._io.numbers import evident_decimal_mark
 from corrlib._io.options import Labels, ReadingOptions, check_reading_options, refuse_options
+from corrlib._io.other_formats import refuse_other_formats
+from corrlib._io.parquet import is_parquet, read_parquet
 from corrlib._io.record import ReadingRecord
 from corrlib._io.sentences import make_note, sentence
 from corrlib._io.spreadsheet import is_spreadsheet, read_spreadsheet
@@ -43,7 +47,7 @@ def read_table(
     scales: Iterable[Iterable[str | float]] | None = (),
     exclude: Mapping[str, Labels] | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, Excel, SPSS, Stata or SAS file as it was saved.
+    """Read a CSV, TSV, Excel, SPSS, Stata, SAS, Parquet or JSON file as it was saved.
 
     Numbers come back as numbers, Likert answers and labelled scales as ordered categoricals, and
     anything else, dates included, as text. Titles, question text, totals and footnotes are left
@@ -53,13 +57,15 @@ def read_table(
     Parameters
     ----------
     path : str or path-like
-        A text file, a workbook (xlsx, xls, ods), or a file from SPSS (sav, zsav, por), Stata (dta)
-        or SAS (sas7bdat, xpt). The format is told from the content, not from the extension.
+        A text file, a workbook (xlsx, xls, ods), a file from SPSS (sav, zsav, por), Stata (dta) or
+        SAS (sas7bdat, xpt), JSON records, or Parquet, which needs pyarrow. It may be compressed
+        (gzip, bzip2, xz), or be the one table in a zip archive. The format is told from the
+        content, not from the extension.
     sheet : str or int, optional
         The name or number of a workbook's sheet. By default, the only one that holds a table.
     encoding : str, optional
-        The encoding of a text, SPSS, Stata or SAS file, such as `"cp1251"`. By default a text file
-        may be in UTF-8, UTF-16, UTF-32 or Windows-1252.
+        The encoding of a text, JSON, SPSS, Stata or SAS file, such as `"cp1251"`. By default a text
+        file may be in UTF-8, UTF-16, UTF-32 or Windows-1252.
     delimiter : str, optional
         What separates the cells of a text file: one character, `"tab"` or `"space"`. By default,
         whichever of tab, `;`, `|` and `,` gives the most regular table.
@@ -70,7 +76,7 @@ def read_table(
         The line that holds the column names, or 0 if none does. By default it is searched for.
     skip : int or sequence of int, optional
         The lines to leave out. Given this, even as `[]`, the reader leaves out no others below the
-        header.
+        header. Like `header`, it applies only to text files and workbooks.
     missing : str, float, sequence or mapping, default ()
         Values that mean no answer, besides empty cells and markers such as `NA`. A list holds for
         every column, and `{column: values}` for those that it names.
@@ -164,7 +170,8 @@ def read_table(
     orders = _orders_from_scales(table, options) | options.orders
     if not table.is_labelled:
         for name, column in table.columns.items():
-            column.mark_missing(options.missing_in(name), orders.get(name, []))
+            answers = orders.get(name) or table.stored_orders.get(name, [])
+            column.mark_missing(options.missing_in(name), answers)
     roles.set_aside_tool_records(list(table.columns.values()), table.notes)
     if table.saved_weight in table.columns:
         roles.mark_saved_weight(table.columns[table.saved_weight])
@@ -206,17 +213,25 @@ class _FileTable:
     left_out: list[int] = field(default_factory=list)  # lines, as the skip option would name them
     is_labelled: bool = False  # from SPSS, Stata or SAS, with its missing values marked already
     saved_weight: str | None = None
+    stored_orders: dict[str, list[Cell]] = field(default_factory=dict)  # Parquet's categories
 
 
 def _read_cells(path: str | os.PathLike[str], options: ReadingOptions) -> _FileTable:
     """Tell the format from the content, and find the columns."""
+    notes: list[Note] = []
     with open_file(path) as file:
-        data = file.read()
+        data = unpack(file.read(), notes)
+    refuse_other_formats(data)
     file_format = readstat.detect_format(data)
     if file_format:
-        return _read_labelled(Path(path).expanduser(), data, file_format, options)
+        return _read_labelled(Path(path).expanduser(), data, file_format, options, notes)
+    if is_parquet(data):
+        return _read_parquet(data, options, notes)
+    if is_json(data):
+        _refuse_layout_options("a JSON file", options)
+        records = read_json(data, options.encoding, notes)
+        return _FileTable({column.name: column for column in records}, notes)
 
-    notes: list[Note] = []
     if is_spreadsheet(data):
         refuse_options("a workbook", encoding=options.encoding, delimiter=options.delimiter)
         grid = read_spreadsheet(data, options.sheet, notes)
@@ -229,30 +244,51 @@ def _read_cells(path: str | os.PathLike[str], options: ReadingOptions) -> _FileT
     return _FileTable(columns, notes, grid.delimiter, layout.left_out)
 
 
-def _read_labelled(
-    path: Path, data: bytes, file_format: readstat.ReadstatFormat, options: ReadingOptions
-) -> _FileTable:
-    program = file_format.program
+def _refuse_layout_options(kind_of_file: str, options: ReadingOptions) -> None:
+    """Refuse what has no meaning in a format that names its columns and has no lines."""
     refuse_options(
-        f"a file from {program}",
+        kind_of_file,
         sheet=options.sheet,
         delimiter=options.delimiter,
         header=options.header,
         skip=options.skip,
     )
+
+
+def _read_parquet(data: bytes, options: ReadingOptions, notes: list[Note]) -> _FileTable:
+    _refuse_layout_options("a Parquet file", options)
+    refuse_options("a Parquet file", encoding=options.encoding)
+    columns, orders = {}, {}
+    for column, order in read_parquet(data, notes):
+        columns[column.name] = column
+        not_answers = {answer_key(cell) for cell in ["", *options.missing_in(column.name)]}
+        answers = [label for label in order if answer_key(label) not in not_answers]
+        if answers:
+            orders[column.name] = answers
+    return _FileTable(columns, notes, stored_orders=orders)
+
+
+def _read_labelled(
+    path: Path,
+    data: bytes,
+    file_format: readstat.ReadstatFormat,
+    options: ReadingOptions,
+    notes: list[Note],
+) -> _FileTable:
+    program = file_format.program
+    _refuse_layout_options(f"a file from {program}", options)
     if file_format.name == "por":
         refuse_options("a portable file", encoding=options.encoding)
-    stored, metadata = readstat.load(path, file_format, options.encoding)
+    stored, metadata = readstat.load(data, path, file_format, options.encoding)
     weight = readstat.saved_weight(data, file_format, metadata)
     columns = {}
     for name in stored:
         missing, order = options.missing_in(name), options.orders.get(name, [])
         column = labelled_column(stored[name], metadata, program, missing, order)
         columns[column.name] = column
-    notes = []
     if options.decimal:
         notes.append(make_note("decimal_unused", program=program))
-        warnings.warn(sentence(notes[0]), stacklevel=4)
+        warnings.warn(sentence(notes[-1]), stacklevel=4)
     return _FileTable(columns, notes, is_labelled=True, saved_weight=weight)
 
 
@@ -312,7 +348,9 @@ def _decide_values(
         if name in orders:
             column.read_in_given_order(orders[name])
             continue
-        if column.values is None:
+        if name in table.stored_orders:
+            column.read_as_ordered(table.stored_orders[name], "stored_order")
+        elif column.values is None:
             interpret_column(column, decimal, mark_of_file, table.delimiter)
         roles.set_aside_if_not_amounts(column)
 
