@@ -22,6 +22,7 @@ _MISSING_MARKER = re.compile(
     r"|na|n/a|n\.a\.?|nan|<na>|null|\\n|\.\.?|--?|[–—?]|#(n/a|div/0!|value!|ref!|name\?|num!|null!)",
     re.IGNORECASE,
 )
+_COLON_MARKER = re.compile(r":( @?[a-zA-Z]{1,3})?")  # Eurostat's, with any flags
 _MAX_MARKER_LENGTH = len("#DIV/0!")  # A longer cell is spared the regular expression.
 
 # A message quotes no more than this, so that it stays on one short line.
@@ -62,7 +63,11 @@ def is_missing_marker(cell: Cell) -> bool:
     """Whether the cell is empty or holds a common marker for a missing value."""
     if not isinstance(cell, str) or len(cell) > _MAX_MARKER_LENGTH:
         return False
-    return _MISSING_MARKER.fullmatch(cell) is not None
+    return _MISSING_MARKER.fullmatch(cell) is not None or is_colon_marker(cell)
+
+
+def is_colon_marker(cell: Cell) -> bool:
+    return isinstance(cell, str) and _COLON_MARKER.fullmatch(cell) is not None
 
 
 def answer_key(cell: Cell) -> str:

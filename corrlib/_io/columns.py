@@ -1,6 +1,7 @@
 """One column of a file, on its way from cells to values."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from corrlib._base.errors import InputError
 from corrlib._io.cells import Cell, answer_key, cell_text, is_missing_marker, quote
 from corrlib._io.record import ColumnRecord
 from corrlib._io.sentences import gives_order, make_note, sentence_with_subject
+from corrlib._stats.data.wordings import unsure_midpoint
 
 MAX_SCALE_SPELLINGS = 200  # A column with more distinct cells is not taken for a scale.
 
@@ -28,6 +30,7 @@ class FileColumn:
         self.counts = np.bincount(self.cell_of_row)  # the number of rows with each cell
         self.present = list(range(len(self.cells)))  # the cells that are not missing
         self.values: np.ndarray | pd.Categorical | None = None  # by row, once they are decided
+        self.unit = ""  # the percent or currency sign that its numbers had
         self.record = ColumnRecord()
 
     def add_note(self, kind: str, **facts: str | int) -> None:
@@ -43,6 +46,13 @@ class FileColumn:
 
     def cells_at(self, indices: Sequence[int]) -> list[Cell]:
         return [self.cells[index] for index in indices]
+
+    def rewritten(self, new_cells: Mapping[int, Cell]) -> "FileColumn":
+        """A copy with some cells changed and a blank record, on which a reading can be tried."""
+        column = copy.copy(self)
+        column.cells = [new_cells.get(index, cell) for index, cell in enumerate(self.cells)]
+        column.record = ColumnRecord()
+        return column
 
     def count_rows(self, indices: list[int]) -> int:
         """The number of rows that hold one of these cells."""
@@ -127,12 +137,18 @@ class FileColumn:
         ranks[self.present] = [rank_of[key] for key in keys.values()]
         self.values = pd.Categorical.from_codes(ranks[self.cell_of_row], labels, ordered=True)
 
+    def warn_of_unsure_midpoint(self, order: Sequence[str]) -> None:
+        """Say so if an order from the wording has placed an answer that may be no answer."""
+        answer = unsure_midpoint(order)
+        if answer and answer_key(answer) in map(answer_key, self.cells_at(self.present)):
+            self.add_note("unsure_as_midpoint", answer=quote(answer))
+
     def read_in_given_order(self, order: Sequence[Cell]) -> None:
         """Take an order that the user gave, which settles any doubt about the labels."""
         self.record.problem = None
         self.record.notes = [
             note
             for note in self.record.notes
-            if not gives_order(note) and note.kind != "signs_may_differ"
+            if not gives_order(note) and note.kind not in ("signs_may_differ", "unsure_as_midpoint")
         ]
         self.read_as_ordered(order, "given_order")

@@ -1,57 +1,110 @@
 """What a column's cells hold: numbers, ordered answers or text."""
 
-import math
-import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from corrlib._io.cells import MAX_EXACT_INTEGER, answer_key, cell_text, quote
+from corrlib._io import flags, limits
+from corrlib._io.cells import MAX_EXACT_INTEGER, Cell, answer_key, cell_text, quote
 from corrlib._io.columns import MAX_SCALE_SPELLINGS, FileColumn
 from corrlib._io.headings import NOT_TICKED
-from corrlib._io.missing_codes import suspected_codes
 from corrlib._io.numbers import (
     depends_on_decimal_mark,
     evident_decimal_mark,
+    is_number,
     parse_number,
     parse_simple_numbers,
 )
-from corrlib._stats.data.wordings import codes_run_backwards, is_non_answer, known_order
+from corrlib._io.options import ReadingOptions
+from corrlib._stats.data.wordings import (
+    codes_run_backwards,
+    is_non_answer,
+    is_unsure,
+    known_order,
+    numbers_of_partly_labelled,
+    with_unused_codes,
+)
 
-_PERCENTAGE_WORDS = re.compile(r"%|per ?cent|pct|prozent|porcent|pourcent", re.IGNORECASE)
 _CELLS_SEARCHED_FOR_A_NUMBER = 1000  # With no number among so many, a column is taken for words.
-_MIN_TERMS_OF_A_TOTAL = 4  # The sum of fewer values is not pointed out as a total.
+
+_Parts = TypeVar("_Parts")
 
 
-def interpret_column(
-    column: FileColumn,
-    decimal: str | None,
-    mark_of_file: Callable[[], str | None],
-    delimiter: str,
-) -> None:
-    """Read numbers if all cells are numbers, a scale if all are on one, and otherwise text.
+class FileContext:
+    """What the options and the rest of the file say, where a column leaves a doubt."""
 
-    `mark_of_file` gives the decimal mark of the other columns, should this one not show its own.
-    """
-    cells = column.cells_at(column.present)
-    mark = decimal or evident_decimal_mark(cells)
-    searched = cells[:_CELLS_SEARCHED_FOR_A_NUMBER]
-    if cells and not any(parse_number(cell, mark or ".") for cell in searched):
+    def __init__(
+        self, columns: Collection[FileColumn], delimiter: str, options: ReadingOptions
+    ) -> None:
+        self.columns = columns
+        self.delimiter = delimiter
+        self.options = options
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        marks = {evident_decimal_mark(column.cells) for column in self.columns} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    @cached_property
+    def has_flags(self) -> bool:
+        return flags.is_from_statistical_office(self.columns)
+
+
+def interpret_column(column: FileColumn, context: FileContext) -> None:
+    """Read numbers if all cells hold numbers, a scale if all are on one, and otherwise text."""
+    searched = column.cells_at(column.present[:_CELLS_SEARCHED_FOR_A_NUMBER])
+    if searched and not any(is_number(cell) or flags.split_flags(cell) for cell in searched):
         _read_answers(column)
         return
+    strays = _read_numbers(column, context)
+    if not strays:
+        return
 
+    for read in (_read_with_limits, _read_without_flags, _read_without_labels):
+        read(column, strays, context)
+        if column.values is not None:
+            return
+    _read_answers(column)
+    if not isinstance(column.values, pd.Categorical):
+        _explain_strays(column, strays)
+
+
+def _read_numbers(column: FileColumn, context: FileContext) -> list[int]:
+    """Give the column its values, or else return the cells that hold no number.
+
+    If its decimal mark is in doubt, or it mixes its units, its values are text.
+    """
+    mark = context.options.decimal or evident_decimal_mark(column.cells_at(column.present))
     ambiguous = []
     if mark is None:
         ambiguous = [i for i in column.present if depends_on_decimal_mark(column.cells[i])]
     if ambiguous:
-        mark = mark_of_file() or _mark_of_delimiter(column, ambiguous, delimiter)
-        if mark is None:
-            column.set_problem("ambiguous_mark", **column.locate([ambiguous[0]]))
-            column.read_as_text()
-            return
-    _read_numbers(column, mark or ".", ambiguous)
+        mark = context.decimal_mark or _mark_of_delimiter(column, ambiguous, context.delimiter)
+    numbers, cell_with_unit, strays = _parse_cells(column, mark or ".")
+    if strays:
+        return strays
+
+    units = [unit for unit in cell_with_unit if unit]
+    mixes_percentages = "%" in units and "" in cell_with_unit
+    if ambiguous and mark is None:
+        column.set_problem("ambiguous_mark", **column.locate([ambiguous[0]]))
+        column.read_as_text()
+    elif len(units) > 1 or mixes_percentages:
+        column.set_problem("mixed_units", **column.locate(sorted(cell_with_unit.values())))
+        column.read_as_text()
+    else:
+        if units:
+            column.unit = units[0]
+            column.add_note("unit_removed", unit=quote(column.unit))
+        _note_punctuation(column, numbers, mark or ".", ambiguous)
+        by_row = numbers[column.cell_of_row]
+        are_integers = (numbers == np.round(numbers)) & (np.abs(numbers) <= MAX_EXACT_INTEGER)
+        column.values = by_row.astype(np.int64) if are_integers.all() else by_row
+    return []
 
 
 def _mark_of_delimiter(column: FileColumn, ambiguous: list[int], delimiter: str) -> str | None:
@@ -62,33 +115,6 @@ def _mark_of_delimiter(column: FileColumn, ambiguous: list[int], delimiter: str)
     if all(mark in cell_text(cell) for cell in column.cells_at(evidence)):
         return mark
     return None
-
-
-def _read_numbers(column: FileColumn, mark: str, ambiguous: list[int]) -> None:
-    """Read a column that has numbers, unless it also has words or mixes its units."""
-    numbers, cell_with_unit, strays = _parse_cells(column, mark)
-    if strays:
-        _read_answers(column)
-        if not isinstance(column.values, pd.Categorical) and _are_at_most_half(column, strays):
-            column.set_problem("text_among_numbers", **column.locate(strays))
-        return
-
-    units = [unit for unit in cell_with_unit if unit]
-    mixes_percentages = "%" in units and "" in cell_with_unit
-    if len(units) > 1 or mixes_percentages:
-        column.set_problem("mixed_units", **column.locate(sorted(cell_with_unit.values())))
-        column.read_as_text()
-        return
-
-    unit = units[0] if units else ""
-    if unit:
-        column.add_note("unit_removed", unit=quote(unit))
-    _note_punctuation(column, numbers, mark, ambiguous)
-    by_row = numbers[column.cell_of_row]
-    _warn_of_missing_codes(column, by_row, unit)
-    _warn_of_total(column, by_row)
-    are_integers = np.all((numbers == np.round(numbers)) & (np.abs(numbers) <= MAX_EXACT_INTEGER))
-    column.values = by_row.astype(np.int64) if are_integers else by_row
 
 
 def _parse_cells(column: FileColumn, mark: str) -> tuple[np.ndarray, dict[str, int], list[int]]:
@@ -137,20 +163,94 @@ def _note_punctuation(
         column.add_note("decimal_commas" if mark == "," else "thousands_commas")
 
 
-def _warn_of_missing_codes(column: FileColumn, numbers: np.ndarray, unit: str) -> None:
-    description = f"{column.name} {column.record.label} {unit}"
-    codes = suspected_codes(numbers, percentages=bool(_PERCENTAGE_WORDS.search(description)))
-    if codes:
-        kind = "suspected_code" if len(codes) == 1 else "suspected_codes"
-        column.add_note(kind, codes=" and ".join(str(code) for code in codes))
+# Numbers with something beside them. Each function leaves the column alone unless it can read it.
 
 
-def _warn_of_total(column: FileColumn, numbers: np.ndarray) -> None:
-    """Point out a last row that is the sum of the others."""
-    above, last = numbers[:-1], numbers[-1]
-    terms = above[np.abs(above) > 0].tolist()
-    if len(terms) >= _MIN_TERMS_OF_A_TOTAL and math.isclose(sum(terms), last):
-        column.add_note("unlabelled_total", place=column.place, line=int(column.lines[-1]))
+def _read_with_limits(column: FileColumn, strays: list[int], context: FileContext) -> None:
+    """Read measurements of which some lie beyond a limit, as "<0.5" does."""
+    found = _split_all(column, strays, limits.split_limit)
+    if not found:
+        return
+    by_row = _read_rewritten(column, {index: found[index].number for index in found}, context)
+    if by_row is not None:
+        numbers = np.full(len(column.cells), np.nan)
+        numbers[column.cell_of_row] = by_row
+        limits.read_with_limits(column, numbers, found, context.options.limit_factor)
+
+
+def _read_without_flags(column: FileColumn, strays: list[int], context: FileContext) -> None:
+    """Read a statistical office's numbers, such as "6118 p"."""
+    found = _split_all(column, strays, flags.split_flags)
+    if not found or not (flags.shows_flags_by_itself(column, found.values()) or context.has_flags):
+        return
+    by_row = _read_rewritten(column, {index: found[index].number for index in found}, context)
+    if by_row is not None:
+        counts: Counter[str] = Counter()
+        for index, flagged in found.items():
+            counts[flagged.flags] += column.counts[index]
+        listing = ", ".join(f"{letters!r} ({count:,})" for letters, count in sorted(counts.items()))
+        column.add_note("flags_removed", flags=listing)
+        column.values = by_row
+
+
+def _read_without_labels(column: FileColumn, strays: list[int], context: FileContext) -> None:
+    """Read a scale of numbers of which some have a label, as in "1 = none", "2", "10 = worst"."""
+    if len(column.present) > MAX_SCALE_SPELLINGS:
+        return
+    answers = {index: cell_text(column.cells[index]) for index in column.present}
+    number_of = numbers_of_partly_labelled(answers.values())
+    if not number_of:
+        return
+    numbers = {index: float(number_of[answer]) for index, answer in answers.items()}
+    column.values = _read_rewritten(column, numbers, context)
+    labelled = sorted((answers[index] for index in strays), key=number_of.__getitem__)
+    column.add_note("labels_removed", answers=quote(*labelled))
+    if codes_run_backwards(labelled):
+        column.add_note("codes_against_words", lowest=quote(labelled[0]))
+
+
+def _split_all(
+    column: FileColumn, strays: list[int], split: Callable[[Cell], _Parts | None]
+) -> dict[int, _Parts]:
+    """The parts of each of these cells, or nothing unless every one of them has such parts."""
+    found = {}
+    for index in strays:
+        parts = split(column.cells[index])
+        if parts is None:
+            return {}
+        found[index] = parts
+    return found
+
+
+def _read_rewritten(
+    column: FileColumn, new_cells: Mapping[int, Cell], context: FileContext
+) -> np.ndarray | None:
+    """Each row's number once these cells are changed, or None. A doubt makes the column text."""
+    trial = column.rewritten(new_cells)
+    if _read_numbers(trial, context):
+        return None
+    if trial.record.problem:
+        column.record.problem = trial.record.problem
+        column.read_as_text()
+        return None
+    column.record.notes += trial.record.notes
+    column.unit = trial.unit
+    return np.asarray(trial.values)
+
+
+def _explain_strays(column: FileColumn, strays: list[int]) -> None:
+    """Record a problem if the column is mostly numbers. It names the cells that are to blame."""
+    others = [index for index in strays if not limits.split_limit(column.cells[index])]
+    unstated = [index for index in others if limits.is_unstated_limit(column.cells[index])]
+    if not _are_at_most_half(column, sorted(set(others) - set(unstated))):
+        return
+    if unstated:
+        column.set_problem("unstated_limit", **column.locate(unstated))
+    else:
+        column.set_problem("text_among_numbers", **column.locate(others or strays))
+
+
+# Words
 
 
 def _read_answers(column: FileColumn) -> None:
@@ -173,7 +273,8 @@ def _read_answers(column: FileColumn) -> None:
     if order:
         if codes_run_backwards(order):
             column.add_note("codes_against_words", lowest=quote(order[0]))
-        column.read_as_ordered(order, "wording_order")
+        column.warn_of_unsure_midpoint(order)
+        column.read_as_ordered(with_unused_codes(order), "wording_order")
         return
 
     _check_for_near_scale(column, commonest_first)
@@ -194,7 +295,7 @@ def _answers_on_one_scale(answers: list[str]) -> list[str]:
     if known_order(answers):
         return answers
     scale: list[str] = []
-    for answer in answers:
+    for answer in sorted(answers, key=is_unsure):  # "Unsure" gives way to "Neutral".
         if known_order([*scale, answer]):
             scale.append(answer)
     return scale

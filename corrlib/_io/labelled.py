@@ -1,6 +1,6 @@
 """A variable of an SPSS, Stata or SAS file: its labels, missing codes and level of measurement."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -87,14 +87,17 @@ def _value_labels(metadata: "metadata_container", name: str) -> dict[Cell, str]:
 
 
 def _declared_missing(
-    codes: Iterable[Cell], metadata: "metadata_container", name: str
+    codes: Sequence[Cell], metadata: "metadata_container", name: str
 ) -> set[Cell]:
     """The codes in one of SPSS's missing ranges, and Stata's and SAS's letters for missing."""
     # pyreadstat also takes bare codes when it writes a file, but it reads each one as a range.
     stored = cast(list[dict[str, Cell]], metadata.missing_ranges.get(name, []))
     ranges: list[tuple[object, object]] = [(ends["lo"], ends["hi"]) for ends in stored]
-    ranges += [(letter, letter) for letter in metadata.missing_user_values.get(name, [])]
-    return {code for code in codes if any(_is_between(code, low, high) for low, high in ranges)}
+    declared = {code for code in codes if any(_is_between(code, low, high) for low, high in ranges)}
+    if metadata.readstat_variable_types.get(name) != "string":
+        # pyreadstat lists only the letters in use, so they are told by being no numbers.
+        declared |= {code for code in codes if isinstance(code, str) and code != ""}
+    return declared
 
 
 def _is_between(code: Cell, low: Any, high: Any) -> bool:
@@ -192,4 +195,5 @@ def _read_labels(
         column.read_as_ordered(scale, "code_order", program=program)
     else:
         column.add_note("signs_may_differ", program=program)
+        column.warn_of_unsure_midpoint(scale)
         column.read_as_ordered(scale, "wording_order_unlike_codes", program=program)

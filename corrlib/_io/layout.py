@@ -13,8 +13,10 @@ from corrlib._base.errors import InputError
 from corrlib._base.notes import Note
 from corrlib._io.cells import Cell, cell_text, is_missing_marker, quote
 from corrlib._io.columns import FileColumn
+from corrlib._io.flags import is_eurostat_corner, split_flags
 from corrlib._io.grid import CellGrid
 from corrlib._io.headings import fill_in_unticked_boxes, has_two_row_names, join_two_row_names
+from corrlib._io.limits import split_limit
 from corrlib._io.numbers import is_number
 from corrlib._io.sentences import make_note
 from corrlib._stats.data.languages import normal_form
@@ -35,6 +37,9 @@ _PROFILE_COLUMNS = 200
 
 _MAX_NON_ANSWER_LENGTH = 24  # A longer text with "don't know" in it may be a question.
 _MIN_NUMBERED_COLUMNS = 3  # From here on, a row of 1, 2, 3, ... may well be names.
+_MIN_YEAR_COLUMNS = 2
+_MAX_SHARE_OF_YEARS = 0.1  # Where more of the data look like years, so may a first row of data.
+_MIN_CODES_IN_A_HEADER = 2
 
 # How many of the cells that were left out are passed to a note.
 _TITLE_CELLS_NOTED = 200
@@ -47,6 +52,8 @@ _SUMMARY_LABEL = re.compile(
 _SUBTOTAL_LABELS = ["Total", "total", "TOTAL", "Subtotal", "subtotal", "SUBTOTAL"]
 _QUESTION_OR_UNIT = re.compile(r"\?|\S \S+ \S|^[(\[].*[)\]]$|^(Open-Ended )?Response$")
 _ENDS_AS_A_QUESTION = re.compile(r"\w ?\?$")
+_CODE = re.compile(r"[A-Z][A-Z\d]*([._][A-Z\d]{2,})+|[A-Z]+\d+[A-Za-z\d]*")  # AG.GT.ZG, B01
+_NAMES_A_HEADER_ROW = re.compile(r"(\w+ )?(code|name|id|identifier|units?|mnemonic):?")
 _IMPORT_ID = re.compile(r"""\{["']ImportId["']""")  # Qualtrics' third row
 _FOOTNOTE = re.compile(r"^\W|:|\S \S+ \S")
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -56,6 +63,11 @@ _YEAR = re.compile(r"(19|20)\d\d")
 def is_number_or_answer(cell: Cell) -> bool:
     """Whether the cell is a number or a Likert answer, and so unlikely to be a heading."""
     return is_number(cell) or known_order([cell_text(cell)]) is not None
+
+
+def _is_annotated_number(cell: Cell) -> bool:
+    """Whether the cell is like "<0.5" or "4426 b". A heading may be so too."""
+    return bool(split_limit(cell) or split_flags(cell))
 
 
 class _DataProfile:
@@ -68,11 +80,18 @@ class _DataProfile:
         self.n_filled = int(np.median((block != "").sum(axis=1)))  # in a typical row
         # For each column of numbers or answers, by position, its answers: none if all are numbers.
         self.value_columns: dict[int, set[str]] = {}
+        self.annotated_columns: set[int] = set()  # those of them with limits or flags
         for position, column in enumerate(block.T[:_PROFILE_COLUMNS]):
             informative = [cell for cell in column if not self.is_uninformative(cell)]
-            values = [cell for cell in informative if is_number_or_answer(cell)]
+            values = [
+                cell
+                for cell in informative
+                if is_number_or_answer(cell) or _is_annotated_number(cell)
+            ]
             if values and len(values) >= len(informative) / 2:
                 self.value_columns[position] = {cell for cell in values if not is_number(cell)}
+                if any(map(_is_annotated_number, values)):
+                    self.annotated_columns.add(position)
 
     def is_uninformative(self, cell: Cell) -> bool:
         """Whether the cell is missing or declared, and so no sign of a heading or a footnote."""
@@ -94,7 +113,13 @@ class _DataProfile:
             cell = row[position]
             if self.is_uninformative(cell):
                 continue
-            if is_number(cell) or cell in answers or self.is_answer_in(position, cell):
+            is_like_others = position in self.annotated_columns and _is_annotated_number(cell)
+            if (
+                is_number(cell)
+                or is_like_others
+                or cell in answers
+                or self.is_answer_in(position, cell)
+            ):
                 n_fitting += 1
             else:
                 misfits.append(cell)
@@ -192,6 +217,8 @@ def _find_header(grid: CellGrid, profile: _DataProfile) -> int:
     cells = grid.cells
     if any(_has_import_ids(row) for row in cells[1:3]):
         return 0
+    if is_eurostat_corner(cells[0, 0]):
+        return 0
     for row in range(min(len(cells), _ROWS_SEARCHED_FOR_TWO_ROW_NAMES)):
         if has_two_row_names(cells[row:]):
             return row
@@ -202,6 +229,8 @@ def _find_header(grid: CellGrid, profile: _DataProfile) -> int:
     candidates = _rows_unlike_data(cells, full_rows, profile)
     if candidates:
         return _best_header(grid, candidates)
+    if full_rows and _names_years(cells[full_rows[0] :], profile):
+        return full_rows[0]
     _check_starts_with_data(grid, full_rows[0] if full_rows else 0)
     return _NO_HEADER
 
@@ -251,6 +280,18 @@ def _best_header(grid: CellGrid, candidates: list[int]) -> int:
         return n_names, blank_lines_above, -row
 
     return max(candidates, key=merit)
+
+
+def _names_years(cells: np.ndarray, profile: _DataProfile) -> bool:
+    """Whether the first row is a heading and then one year after another, unlike the rows below."""
+    positions = list(profile.value_columns)
+    texts = [cell_text(cell) for cell in cells[0, positions]]
+    if 0 in positions or len(texts) < _MIN_YEAR_COLUMNS or not all(map(_YEAR.fullmatch, texts)):
+        return False
+    steps = set(np.diff([int(text) for text in texts]).tolist())
+    below = [cell_text(cell) for cell in cells[1:_PROFILE_ROWS, positions].ravel()]
+    n_years_below = sum(bool(_YEAR.fullmatch(text)) for text in below)
+    return steps in ({1}, {-1}) and n_years_below < _MAX_SHARE_OF_YEARS * len(below)
 
 
 def _check_starts_with_data(grid: CellGrid, first_full_row: int) -> None:
@@ -315,12 +356,12 @@ def _find_other_rows(grid: CellGrid, header_row: int, profile: _DataProfile) -> 
 
 
 def _further_headers(cells: np.ndarray, header_row: int, profile: _DataProfile) -> Iterator[int]:
-    """The rows just below the names that hold question text, units or Qualtrics' identifiers."""
+    """The rows just below the names that hold question text, units or codes."""
     below = range(header_row + 1, len(cells))
     for row in below[:_MAX_FURTHER_HEADERS]:
         # Qualtrics writes its question text just above its identifiers.
         is_from_qualtrics = any(map(_has_import_ids, cells[row : row + 2]))
-        if not is_from_qualtrics and not _is_questions_or_units(cells[row], profile):
+        if not is_from_qualtrics and not _is_further_header(cells[row:], profile):
             return
         yield row
 
@@ -329,11 +370,30 @@ def _has_import_ids(row: np.ndarray) -> bool:
     return bool(_IMPORT_ID.match(cell_text(row[0])))
 
 
-def _is_questions_or_units(row: np.ndarray, profile: _DataProfile) -> bool:
-    texts = [cell_text(cell) for cell in row if cell != ""]
-    n_fitting, misfits = profile.compare(row)
-    if n_fitting > 0:
+def _is_further_header(cells: np.ndarray, profile: _DataProfile) -> bool:
+    """Whether the first of these rows describes the columns, and is not their first case."""
+    n_fitting, misfits = profile.compare(cells[0])
+    if n_fitting > 0 or any(map(split_limit, misfits)):
         return False
+    if misfits and all(map(split_flags, misfits)):
+        return False
+    return _is_questions_or_units(cells[0], misfits) or _is_codes(cells, misfits, profile)
+
+
+def _is_codes(cells: np.ndarray, misfits: list[Cell], profile: _DataProfile) -> bool:
+    """Whether the first row has a code for each column of values, by its label or their form."""
+    if not misfits or len(misfits) < len(profile.value_columns):
+        return False
+    if _NAMES_A_HEADER_ROW.fullmatch(normal_form(cell_text(cells[0, 0]))):
+        return 0 not in profile.value_columns  # such as "Series Code"
+    codes = {cell for cell in misfits if _CODE.fullmatch(cell_text(cell))}
+    if len(codes) < max(len(misfits), _MIN_CODES_IN_A_HEADER):
+        return False
+    return codes.isdisjoint(cells[1:_PROFILE_ROWS].ravel())
+
+
+def _is_questions_or_units(row: np.ndarray, misfits: list[Cell]) -> bool:
+    texts = [cell_text(cell) for cell in row if cell != ""]
     if not misfits:
         questions = [text for text in texts if _ENDS_AS_A_QUESTION.search(text)]
         return set(texts) == {"-"} or len(questions) > len(texts) / 2
@@ -361,6 +421,7 @@ def _footers(grid: CellGrid, header_row: int, profile: _DataProfile) -> dict[int
         label = cells[row, position]
         if (
             is_number(label)
+            or _is_annotated_number(label)
             or profile.is_uninformative(label)
             or label in cells[:row, position]
             or profile.is_answer_in(position, label)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 from corrlib._base.errors import InputError, check_choice, check_int
 from corrlib._io.cells import Cell, cell_text, clean_cell
@@ -26,6 +27,7 @@ class ReadingOptions:
     missing_by_column: dict[str, list[Cell]]
     missing_everywhere: list[Cell]
     scales: list[list[Cell]]
+    limit_factor: float | None
 
     def missing_in(self, column: str) -> list[Cell]:
         return self.missing_by_column.get(column, self.missing_everywhere)
@@ -56,6 +58,7 @@ def check_reading_options(
     order: Mapping[str, Labels] | None,
     scales: Iterable[Iterable[str | float]] | None,
     exclude: Mapping[str, Labels] | None,
+    limit_factor: float | None,
 ) -> ReadingOptions:
     """Refuse what is wrong with the options whatever the file may hold."""
     max_line = SIZE_LIMITS["rows"]
@@ -65,6 +68,10 @@ def check_reading_options(
         check_int("header", header, 0, max_line)
     if skip is not None:
         skip = [check_int("A line to skip", line, 1, max_line) for line in _as_list(skip)]
+    if limit_factor is not None and not _is_share(limit_factor):
+        raise InputError(
+            f"The limit_factor option must be a number from 0 to 1, not {limit_factor!r}."
+        )
     for name, text in (("encoding", encoding), ("delimiter", delimiter)):
         if not isinstance(text, str | None):
             raise InputError(f"The {name} option must be text, not {text!r}.")
@@ -91,6 +98,7 @@ def check_reading_options(
         missing_by_column=missing_by_column,
         missing_everywhere=missing_everywhere,
         scales=clean_scales,
+        limit_factor=None if limit_factor is None else float(limit_factor),
     )
 
 
@@ -99,6 +107,10 @@ def refuse_options(kind_of_file: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None:
             raise InputError(f"The {name} option does not apply to {kind_of_file}.")
+
+
+def _is_share(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1
 
 
 def _as_list(values: object) -> list[object]:

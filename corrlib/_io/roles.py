@@ -13,6 +13,7 @@ from corrlib._io.cells import cell_text, quote
 from corrlib._io.columns import FileColumn
 from corrlib._io.sentences import make_note
 from corrlib._stats.data.languages import unaccented
+from corrlib._stats.data.variables import detection_limits
 from corrlib._stats.data.wordings import rests_on_codes
 
 _PATTERNS = tomllib.loads(Path(__file__).with_name("tools.toml").read_text("utf-8"))
@@ -99,8 +100,10 @@ def set_aside_if_not_amounts(column: FileColumn) -> None:
 def _numbers_or_codes(column: FileColumn) -> np.ndarray:
     """A column's numbers, or the ranks of answers that only their codes put in order, or none."""
     values = column.values
-    if isinstance(values, pd.Categorical) and rests_on_codes(list(values.categories)):
-        return values.codes[values.codes >= 0]
+    if isinstance(values, pd.Categorical) and len(values.categories) <= _MAX_UNORDERED_CATEGORIES:
+        labels = values.remove_unused_categories().categories
+        if rests_on_codes(list(labels)) and not detection_limits(list(labels)):
+            return values.codes[values.codes >= 0]
     if isinstance(values, np.ndarray) and values.dtype.kind in "if":
         return values[~np.isnan(values)]
     return np.array([])

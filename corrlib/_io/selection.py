@@ -19,6 +19,8 @@ from corrlib._io.sentences import (
     sentence_with_subject,
     shared_sentences,
 )
+from corrlib._stats.coefficients.catalogue import definition_of
+from corrlib._stats.data.variables import check_no_detection_limits
 
 _MIN_COLUMNS = 2
 _MAX_COLUMNS = 200
@@ -33,6 +35,14 @@ _MIN_SHARE_OF_NUMBERS = 0.5
 # An identifier suggests clusters if it has this many values, and fewer than this for each row.
 _MIN_CLUSTERS = 3
 _MAX_CLUSTERS_PER_ROW = 0.8
+
+# A count that starts again numbers trials if it gets further than a rating from 0 to 10 could.
+_MIN_LONGEST_RESTARTED_COUNT = 12
+# A clock, or a count with gaps, rises from one row to the next except where a session begins.
+_MIN_SHARE_OF_RISES = 0.8
+_MIN_ROWS_FOR_RISES = 8
+_TRIAL_NAME = re.compile(r"trials?[\W_]*(index|number|num|no|nr|n|thisn)?", re.IGNORECASE)
+_CLOCK_NAME = re.compile(r"elapsed|time_?stamp|clock|\.(started|stopped)$", re.IGNORECASE)
 
 _WEIGHT_ROLES = ("weights", "sampling_weights")
 _FREQUENCY_NAMES = ("freq", "frequency", "count", "n")
@@ -89,6 +99,8 @@ def select(
     y: str = "",
     columns: Sequence[str] = (),
     against: Sequence[str] = (),
+    *,
+    method: str = "",
     **others: str | Sequence[str],
 ) -> Selection:
     """Choose the columns to correlate: those that are named, or else every usable one.
@@ -105,6 +117,9 @@ def select(
     against : sequence of str, default ()
         Further columns, against which the others are to be correlated. It cannot go with `x` and
         `y`.
+    method : str, default ""
+        The coefficient that is to be computed. If it is `"pearson"`, a column with detection
+        limits, such as `<0.5`, is refused.
     **others : str or sequence of str
         The columns with another role, by the option that gives it: `weights`, `sampling_weights`,
         `cluster`, `strata`, `covariates`, `factors` or `by`. An empty name is ignored.
@@ -119,7 +134,8 @@ def select(
     ------
     InputError
         If a column is unknown or named twice, if one that must hold numbers or ordered answers
-        does not, or if there are fewer than 2 or more than 200 to correlate.
+        does not, if one that needs values has detection limits, or if there are fewer than 2 or
+        more than 200 to correlate.
 
     See Also
     --------
@@ -130,8 +146,8 @@ def select(
     -----
     A usable column holds at least three numbers or ordered answers, which are not all the same.
     Identifiers, a survey tool's own records, weights and codes for unordered categories are used
-    only if they are named. So is a column that counts the rows, unless there is nothing else to
-    correlate.
+    only if they are named. So is a column that counts the rows or the trials, or is the clock of an
+    experiment, unless there is nothing else to correlate.
 
     Examples
     --------
@@ -172,6 +188,7 @@ def select(
             f"A report takes from {_MIN_COLUMNS} to {_MAX_COLUMNS} columns, not {len(names):,}. "
             "Choose them with the columns option."
         )
+    _check_have_values(table, names, roles, method)
 
     warnings = _reading_warnings(record, names, roles)
     warnings += [sentence(note) for note in counter_warnings]
@@ -215,6 +232,20 @@ def _check_are_ordered(
             raise InputError(sentence_with_subject(reason))
 
 
+def _check_have_values(
+    table: pd.DataFrame, names: list[str], roles: Mapping[str, str], method: str
+) -> None:
+    """Refuse detection limits in Pearson's r, and in a covariate, which would become a factor."""
+    uses = {name: "a covariate" for name, role in roles.items() if role == "covariates"}
+    coefficient = definition_of(method)
+    if coefficient.uses_values:
+        uses |= dict.fromkeys(names, coefficient.label)
+    for name, use in uses.items():
+        if table[name].dtype == "category":
+            categories = [str(label) for label in table[name].cat.categories]
+            check_no_detection_limits(f"Column {quote(name)}", categories, use)
+
+
 def _role_needs_order(table: pd.DataFrame, record: ReadingRecord, name: str, role: str) -> bool:
     """A covariate may be text, but numbers with a slip among them must not become a factor."""
     if role == "covariates" and record.column(name).problem:
@@ -232,14 +263,14 @@ def _find_usable(
     """The usable columns, the reason against each of the others, and any warnings."""
     reasons = {name: _why_left_out(table, record, name) for name in candidates}
     usable = [name for name in candidates if reasons[name] is None]
-    counters = [name for name in usable if _counts_rows(table[name])]
+    counters = {name: kind for name in usable if (kind := _kind_of_counter(table[name], name))}
     warnings = []
     if len(usable) - len(counters) >= n_needed:
         usable = [name for name in usable if name not in counters]
-        for name in counters:
-            reasons[name] = make_note("row_counter", name)
+        for name, kind in counters.items():
+            reasons[name] = make_note(kind, name)
     else:  # They may be ranks or times, and there is nothing else to correlate.
-        warnings = [make_note("row_counter_used", name) for name in counters]
+        warnings = [make_note(f"{kind}_used", name) for name, kind in counters.items()]
     left_out = {name: reason for name, reason in reasons.items() if reason}
     return usable, left_out, warnings
 
@@ -286,8 +317,34 @@ def _is_identifier(table: pd.DataFrame, name: str, values: pd.Series) -> bool:
     return False
 
 
+def _kind_of_counter(column: pd.Series, name: str) -> str | None:
+    """The kind of note for a column that only keeps the order of the rows, or else None."""
+    if column.dtype.kind not in "if":
+        return None
+    if _counts_rows(column) or (_TRIAL_NAME.fullmatch(name) and _mostly_rises(column)):
+        return "row_counter"
+    if _CLOCK_NAME.search(name) and _mostly_rises(column):
+        return "clock"
+    return None
+
+
 def _counts_rows(column: pd.Series) -> bool:
-    return column.dtype.kind == "i" and column.iloc[0] in (0, 1) and all(np.diff(column) == 1)
+    """Whether the column counts from 0 or 1, either once or afresh for each person or block."""
+    if column.dtype.kind != "i" or column.hasnans or column.iloc[0] not in (0, 1):
+        return False
+    counts = column.to_numpy(int)
+    goes_on, starts_again = np.diff(counts) == 1, counts[1:] == counts[0]
+    if goes_on.all():
+        return True
+    is_long = np.ptp(counts) + 1 >= _MIN_LONGEST_RESTARTED_COUNT
+    return bool(is_long and np.all(goes_on | starts_again) and _mostly_rises(column))
+
+
+def _mostly_rises(column: pd.Series) -> bool:
+    values = column.dropna().to_numpy(float)
+    if len(values) < _MIN_ROWS_FOR_RISES:
+        return False
+    return bool(np.mean(np.diff(values) > 0) >= _MIN_SHARE_OF_RISES)
 
 
 def _explain_too_few(frame: pd.DataFrame, record: ReadingRecord, reasons: dict[str, Note]) -> str:
@@ -322,6 +379,13 @@ def _reading_warnings(
     return on_the_file + shared_sentences(by_column, _MAX_NAMES_IN_A_WARNING)
 
 
+def _could_be_counts(column: pd.Series) -> bool:
+    if not pd.api.types.is_numeric_dtype(column):
+        return False
+    values = column.dropna().to_numpy(float)
+    return bool(np.all((values >= 0) & (values == np.round(values))))
+
+
 def _design_warnings(
     table: pd.DataFrame, names: list[str], roles: Mapping[str, str]
 ) -> Iterator[Note]:
@@ -329,7 +393,8 @@ def _design_warnings(
     has_weights = "weights" in roles.values()
     has_clusters = "cluster" in roles.values()
     for name in table:
-        if name in names and name.lower() in _FREQUENCY_NAMES and not has_weights:
+        is_named_as_counts = name in names and name.lower() in _FREQUENCY_NAMES
+        if is_named_as_counts and not has_weights and _could_be_counts(table[name]):
             yield make_note("possible_frequencies", name)
         if _CLUSTER_NAME.fullmatch(name) and not has_clusters:
             n_values, n_rows = table[name].nunique(), int(table[name].count())

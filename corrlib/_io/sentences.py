@@ -55,6 +55,10 @@ _FILE_DECISIONS = {
     ),
     "two_row_names": _Wording("The names join the questions on line {line} to the options below."),
     "import_ids": _Wording("Line {line} holds Qualtrics' identifiers, and was left out."),
+    "limit_factor_unused": _Wording(
+        "The {remedy} option had no effect, since no number was read with a limit such as <0.5.",
+        "limit_factor",
+    ),
     "one_column": _Wording(
         "Only one column was found. If there should be more, check the {remedy}.", "delimiter"
     ),
@@ -70,7 +74,9 @@ def _line_left_out_as(what: str) -> _Wording:
 
 
 _LINES_LEFT_OUT = {
-    "further_header": _line_left_out_as("a further header row, such as question text or units"),
+    "further_header": _line_left_out_as(
+        "a further header row, such as question text, units or codes"
+    ),
     "repeated_header": _line_left_out_as("a repeat of the column names"),
     "summary_row": _line_left_out_as("a row of totals or other summaries"),
     "footnote": _line_left_out_as("a footnote"),
@@ -85,6 +91,12 @@ _COLUMN_DECISIONS = {
     "declared_missing": _Wording("emptied the missing codes: {codes}."),
     "partly_labelled": _Wording("read as its codes, because only some of them have labels."),
     "unit_removed": _Wording("read without the sign {unit}."),
+    "flags_removed": _Wording("read without the flags after its numbers: {flags}."),
+    "labels_removed": _Wording("read as the numbers in its answers, such as {answers}."),
+    "limits_ranked": _Wording("the values {limit} ({count:,}) rank {end}, and are tied."),
+    "limits_substituted": _Wording(
+        "values beyond a limit ({count:,}) were given a number: {cell} was read as {number}."
+    ),
     "brackets": _Wording("numbers in brackets were read as negative."),
     "decimal_commas": _Wording("commas mark decimals."),
     "thousands_commas": _Wording("commas mark thousands."),
@@ -162,6 +174,16 @@ _WARNINGS = {
         "{remedy} option changes that.",
         "scale",
     ),
+    "measured_beyond_limit": _Wording(
+        "measured values that are also {limit} ({count:,}) were tied with it, since their order "
+        "against it is unknown. The {remedy} option keeps them, and gives each limit a value.",
+        "limit_factor",
+    ),
+    "unsure_as_midpoint": _Wording(
+        "{answer} was taken as the middle of the scale. If it means no answer, name it in the "
+        "{remedy} option.",
+        "missing",
+    ),
     "non_answer_as_data": _Wording(
         "{codes} means no answer by its label, but was read as data. Name it in the {remedy} "
         "option.",
@@ -186,6 +208,9 @@ _WARNINGS = {
     ),
     # Of a choice of columns
     "row_counter_used": _Wording("Column {column!r} was used, though it counts the rows."),
+    "clock_used": _Wording(
+        "Column {column!r} was used, though it says when each row was recorded."
+    ),
     "possible_frequencies": _Wording(
         "If {column!r} is the number of cases in each row, name it in the {remedy} option.",
         "weights",
@@ -214,6 +239,22 @@ _PROBLEMS = {
         _HAS_CELLS + " among numbers. Correct it, name it in the {remedy} option, or leave the "
         "line out with the skip option.",
         "missing",
+    ),
+    "unstated_limit": _Wording(
+        _HAS_CELLS + " among numbers. If that means below a detection limit, write the limit in "
+        "its place, as in <0.5, since leaving such values out biases a correlation. If it means no "
+        "data, name it in the {remedy} option.",
+        "missing",
+    ),
+    "limits_among_values": _Wording(
+        _HAS_CELLS + ", whose order against most other values is unknown. Name the odd limit in "
+        "the {remedy} option, or give each a value with the limit_factor option.",
+        "missing",
+    ),
+    "limit_not_positive": _Wording(
+        _HAS_CELLS + ", and a share of that limit does not lie below it. Set the {remedy} option "
+        "to 1, or leave it out.",
+        "limit_factor",
     ),
     "mixed_units": _Wording(
         _HAS_CELLS + ", which are in different units. Convert them to one, or name the odd values "
@@ -248,6 +289,7 @@ _SET_ASIDE = {
     "survey_weight": _Wording("looks like a survey weight."),
     "saved_weight": _Wording("is the weight that the file was saved with."),
     "row_counter": _Wording("only counts the rows."),
+    "clock": _Wording("only says when each row was recorded."),
     "verbatim_aside": _Wording("{text}"),
 }
 

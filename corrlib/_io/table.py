@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -18,13 +17,13 @@ from corrlib._io.archives import unpack
 from corrlib._io.cells import Cell, answer_key, check_column_name, quote
 from corrlib._io.columns import FileColumn
 from corrlib._io.delimited import read_delimited
+from corrlib._io.doubts import warn_of_doubtful_numbers
 from corrlib._io.grid import check_size
-from corrlib._io.interpret import interpret_column
+from corrlib._io.interpret import FileContext, interpret_column
 from corrlib._io.json_records import is_json, read_json
 from corrlib._io.labelled import labelled_column
 from corrlib._io.layout import find_layout
 from corrlib._io.lines import RowLines
-from corrlib._io.numbers import evident_decimal_mark
 from corrlib._io.options import Labels, ReadingOptions, check_reading_options, refuse_options
 from corrlib._io.other_formats import refuse_other_formats
 from corrlib._io.parquet import is_parquet, read_parquet
@@ -46,6 +45,7 @@ def read_table(
     order: Mapping[str, Labels] | None = None,
     scales: Iterable[Iterable[str | float]] | None = (),
     exclude: Mapping[str, Labels] | None = None,
+    limit_factor: float | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, Excel, SPSS, Stata, SAS, Parquet or JSON file as it was saved.
 
@@ -88,6 +88,10 @@ def read_table(
         it, unless `order` or an earlier scale does.
     exclude : mapping, optional
         `{column: values}` that mark rows to leave out, such as previews of a survey.
+    limit_factor : float, optional
+        From 0 to 1. A value below a detection limit is read as this share of the limit, so that 0.5
+        makes 0.25 of `<0.5`, and a value above a limit is read as that limit. By default such a
+        column is an ordered categorical, which suits ranks but not Pearson's r.
 
     Returns
     -------
@@ -160,6 +164,7 @@ def read_table(
         order=order,
         scales=scales,
         exclude=exclude,
+        limit_factor=limit_factor,
     )
     table = _read_cells(path, options)
     for name in options.named_columns():
@@ -175,7 +180,9 @@ def read_table(
     roles.set_aside_tool_records(list(table.columns.values()), table.notes)
     if table.saved_weight in table.columns:
         roles.mark_saved_weight(table.columns[table.saved_weight])
-    _decide_values(table, orders, options.decimal)
+    _decide_values(table, orders, options)
+    if options.limit_factor is not None:
+        _note_if_no_limits(table)
     return _to_frame(table)
 
 
@@ -335,24 +342,27 @@ def _orders_from_scales(table: _FileTable, options: ReadingOptions) -> dict[str,
 
 
 def _decide_values(
-    table: _FileTable, orders: Mapping[str, list[Cell]], decimal: str | None
+    table: _FileTable, orders: Mapping[str, list[Cell]], options: ReadingOptions
 ) -> None:
     """Give each column its values: by the user's order, by its labels, or by what it holds."""
-
-    @cache
-    def mark_of_file() -> str | None:
-        marks = {evident_decimal_mark(column.cells) for column in table.columns.values()} - {None}
-        return marks.pop() if len(marks) == 1 else None
-
+    context = FileContext(table.columns.values(), table.delimiter, options)
     for name, column in table.columns.items():
         if name in orders:
             column.read_in_given_order(orders[name])
-            continue
-        if name in table.stored_orders:
+        elif name in table.stored_orders:
             column.read_as_ordered(table.stored_orders[name], "stored_order")
         elif column.values is None:
-            interpret_column(column, decimal, mark_of_file, table.delimiter)
-        roles.set_aside_if_not_amounts(column)
+            interpret_column(column, context)
+    warn_of_doubtful_numbers(table.columns.values())
+    for name, column in table.columns.items():
+        if name not in orders:
+            roles.set_aside_if_not_amounts(column)
+
+
+def _note_if_no_limits(table: _FileTable) -> None:
+    kinds = {note.kind for column in table.columns.values() for note in column.record.notes}
+    if "limits_substituted" not in kinds:
+        table.notes.append(make_note("limit_factor_unused"))
 
 
 def _to_frame(table: _FileTable) -> pd.DataFrame:

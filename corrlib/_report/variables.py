@@ -15,6 +15,7 @@ from corrlib._io.sentences import (
     shared_sentences,
 )
 from corrlib._report.wording import shorten
+from corrlib._stats.data.variables import detection_limits
 
 _ROLE_DESCRIPTIONS = {
     "weights": "Counts the cases in each row.",
@@ -178,6 +179,10 @@ def _summarise_values(column: pd.Series) -> str:
         return ""
     if column.dtype == "category":
         counts = column.value_counts(sort=False)
+        if detection_limits([str(answer) for answer in counts.index]):
+            ranked = column.dropna().sort_values()
+            median = ranked.iloc[(len(ranked) - 1) // 2]
+            return f"{ranked.iloc[0]} to {ranked.iloc[-1]}, median {median}"
         return " < ".join(f"{answer} ({count:,})" for answer, count in counts.items())
     if pd.api.types.is_numeric_dtype(column):
         lowest, median, highest = column.astype(float).quantile([0, 0.5, 1])
@@ -206,7 +211,11 @@ def _order_lines(record: ReadingRecord, chosen: Selection) -> list[str]:
     orders = {}
     for name in chosen.names:
         short_name = shorten(name, _MAX_NAME_LENGTH_IN_TERMINAL)
-        orders[short_name] = [note for note in record.column(name).notes if gives_order(note)]
+        orders[short_name] = [
+            note
+            for note in record.column(name).notes
+            if gives_order(note) or note.kind == "limits_ranked"
+        ]
     return shared_sentences(orders, _MAX_NAMES_PER_LINE)[:_MAX_LINES_OF_A_KIND]
 
 

@@ -57,7 +57,8 @@ class PolychoricStatistic(Statistic):
             if n_levels > MAX_POLYCHORIC_CATEGORIES:
                 raise Undefined(
                     f"The polychoric correlation is for up to {MAX_POLYCHORIC_CATEGORIES} ordered "
-                    f"categories, and {name} has {n_levels:,} values."
+                    f"categories, and {name} has {n_levels:,} values. Use 'spearman' or 'kendall', "
+                    "which take any mix of ordered answers and measurements."
                 )
 
     def is_on_boundary(self, table: Stack) -> bool:

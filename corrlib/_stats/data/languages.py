@@ -60,7 +60,7 @@ def _scales_of(language: dict[str, Any]) -> Iterator[str]:
     for opposites in language["opposites"]:
         negative, positive = opposites.split(" < ")
         lower_half = language["degrees"].format(negative)
-        middle = language["middle"].format(negative, positive)
+        middle = language["middle"].format(negative, positive) + "/" + language["unsure"]
         upper_half = reversed(language["degrees"].format(positive).split(" < "))
         yield " < ".join([lower_half, middle, *upper_half])
 

@@ -3,8 +3,9 @@
 pandas and polars are looked up and never imported. Data cannot be theirs unless they are loaded.
 """
 
+import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
@@ -15,7 +16,11 @@ import numpy as np
 
 from corrlib._base.errors import InputError
 from corrlib._stats.data.languages import normal_form
-from corrlib._stats.data.wordings import known_order
+from corrlib._stats.data.wordings import known_order, unsure_midpoint, with_unused_codes
+
+_NUMBER = r"[+-]?[\d.,]*\d(e[+-]?\d+)?"
+_MEASURED = re.compile(_NUMBER)
+_BEYOND_A_LIMIT = re.compile(rf"(<=|>=|[<>≤≥]) ?{_NUMBER}")
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,28 @@ def check_paired(first: Variable, *others: Variable | None) -> None:
                 "with `x, y = x.align(y, join='inner')`, or pair them by position with "
                 "`.to_numpy()`."
             )
+
+
+def detection_limits(categories: Sequence[str]) -> list[str]:
+    """The limits, if these categories are measurements with one such as "<0.5" at either end."""
+    ends = dict.fromkeys([*categories[:1], *categories[-1:]])
+    limits = [label for label in ends if _BEYOND_A_LIMIT.fullmatch(label)]
+    if not limits:
+        return []
+    others = [label for label in categories if label not in limits]
+    return limits if others and all(map(_MEASURED.fullmatch, others)) else []
+
+
+def check_no_detection_limits(name: str, categories: Sequence[str], use: str) -> None:
+    """Refuse measurements that are known only by their rank, where `use` needs their values."""
+    limits = detection_limits(categories)
+    if limits:
+        raise InputError(
+            f"{name} has values beyond a limit ({', '.join(map(repr, limits))}), and {use} needs a "
+            "number for each. Give one with read_table's limit_factor=, or --limit-factor: 0.5 "
+            "reads '<L' as half of L, and '>L' is read as L. A correlation of ranks, such as "
+            "Spearman's, needs none for the two variables that it correlates."
+        )
 
 
 def _unwrap(data: Any) -> Any:
@@ -216,11 +243,13 @@ def _from_words(words: list[str], name: str) -> Variable:
     form_of = {word: normal_form(word) for word in sorted(set(words))}
     spelling_of = {form: word for word, form in form_of.items()}
     order = known_order(spelling_of.values())
-    if order is None:
+    # A file's reader warns when it takes "Unsure" for the midpoint. Here it would go unsaid.
+    if order is None or unsure_midpoint(order):
         examples = ", ".join(map(repr, list(form_of)[:4]))
         raise InputError(
             f"{name} holds text with no known order ({examples}). Give the order, lowest first, "
             "with `pandas.Categorical(values, categories=[...], ordered=True)`, or use numbers."
         )
-    position = {form_of[word]: place for place, word in enumerate(order)}
+    order = with_unused_codes(order)
+    position = {normal_form(word): place for place, word in enumerate(order)}
     return _complete(name, np.array([position[form_of[word]] for word in words]), tuple(order))

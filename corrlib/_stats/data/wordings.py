@@ -1,13 +1,22 @@
 """The order of answers given in words: by a code, by a known wording, or as bands."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from corrlib._stats.data.bands import order_of_bands
-from corrlib._stats.data.languages import any_entry, normal_form, scale_form, scales, unaccented
+from corrlib._stats.data.languages import (
+    any_entry,
+    entries,
+    normal_form,
+    scale_form,
+    scales,
+    unaccented,
+)
 
 MAX_CODE_RANGE = 10  # as on a scale from 0 to 10; wider numbers are addresses, or "99 - refused"
+LABELLED_POINTS_OF_100 = {0, 50, 100}  # the one wider scale that is known
 MAX_CODE_DIGITS = 20  # Python refuses to read an integer of thousands of digits.
 
 _CODE_FIRST = re.compile(r"[(\[]?([+-]?\d+)(?:[)\]]\s*|\s*[-–—=:.]\s*|\s+)?([^\W\d_].*|\(\D+\))?")
@@ -26,6 +35,17 @@ def is_non_answer(label: str) -> bool:
     return bool(re.search(rf"\b({any_entry('declining')})", unaccented(normal_form(label))))
 
 
+def is_unsure(label: str) -> bool:
+    """Whether the label may be either the middle of a scale or no answer, as "Not sure" may."""
+    words = scale_form(_GLOSS.sub("", normal_form(label)))
+    return words in unaccented("/".join(entries("unsure"))).split("/")
+
+
+def unsure_midpoint(order: Sequence[str]) -> str | None:
+    """The answer such as "Unsure" that a known order has taken for its midpoint, if any."""
+    return next(filter(is_unsure, order), None)
+
+
 def known_order(labels: Iterable[str]) -> list[str] | None:
     """The labels from lowest to highest if they belong to one known wording, otherwise None.
 
@@ -41,6 +61,28 @@ def known_order(labels: Iterable[str]) -> list[str] | None:
             position = {answer: place for place, answer in enumerate(order)}
             return sorted(form_of, key=lambda label: position[form_of[label]])
     return None
+
+
+def numbers_of_partly_labelled(labels: Iterable[str]) -> dict[str, int] | None:
+    """The number in each answer of a scale such as "1 = none", "2", "3", "10 = worst"."""
+    coded = _split_codes(labels)
+    if not coded or all(answer.words for answer in coded.values()):
+        return None
+    if not _order_of_codes(set(map(normal_form, coded))) and not _is_scale_to_100(coded):
+        return None
+    return {label: answer.code for label, answer in coded.items()}
+
+
+def with_unused_codes(order: list[str]) -> list[str]:
+    """Coded answers with the codes that nobody chose, so that their places keep their distances."""
+    coded = _split_codes(order)
+    if not coded or not _order_of_codes(set(map(normal_form, order))):
+        return order
+    label_of = {answer.code: label for label, answer in coded.items()}
+    steps = {higher - lower for lower, higher in pairwise(label_of)}
+    if len(steps) <= 1:
+        return order
+    return [label_of.get(code, str(code)) for code in range(min(label_of), max(label_of) + 1)]
 
 
 def codes_run_backwards(order: list[str]) -> bool:
@@ -92,6 +134,30 @@ def _order_of_codes(answers: set[str]) -> list[str] | None:
     if any(map(_NUMBER_BESIDE_A_WORD.fullmatch, answers)) and not _order_of_words(set(words)):
         return None
     return [answer_with[code] for code in sorted(answer_with)]
+
+
+def _is_scale_to_100(coded: dict[str, CodedAnswer]) -> bool:
+    """Whether the answers run from 0 to 100, with labels only at the ends or the middle."""
+    labelled = {label: answer for label, answer in coded.items() if answer.words}
+    if not labelled or not all(0 <= answer.code <= 100 for answer in coded.values()):
+        return False
+    return all(
+        answer.code in LABELLED_POINTS_OF_100
+        and not is_non_answer(answer.words)
+        and not _NUMBER_BESIDE_A_WORD.fullmatch(label)
+        for label, answer in labelled.items()
+    )
+
+
+def _split_codes(labels: Iterable[str]) -> dict[str, CodedAnswer]:
+    """The code and the words of each label, or nothing unless every one has a code."""
+    coded = {}
+    for label in labels:
+        answer = _split_code(normal_form(label))
+        if answer is None:
+            return {}
+        coded[label] = answer
+    return coded
 
 
 def _split_code(answer: str) -> CodedAnswer | None:
