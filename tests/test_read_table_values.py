@@ -228,6 +228,11 @@ def test_labels_and_units_are_no_flags(read, cells):
     assert "among numbers" in read(beside_numbers(cells)).attrs["problems"]["x"]
 
 
+def test_eurostats_heading_marks_the_names_wherever_it_stands(read):
+    frame = read("2019\t2015\tgeo\\time\n5 p\t4\tQA\n7\t6 d\tQB\n")
+    assert (list(frame["2019"]), list(frame["2015"])) == ([5, 7], [4, 6])
+
+
 def test_classes_are_no_flags_and_a_colon_in_a_comment_is_no_sign_of_any(read):
     frame = read(table(form="7b|7e|8b", wait="5 s|2 d|30", comment="fine|:|slow", y="1|2|3"))
     assert (list(frame.form), list(frame.wait)) == (["7b", "7e", "8b"], ["5 s", "2 d", "30"])
@@ -306,8 +311,8 @@ def test_the_count_of_trials_and_the_clock_are_used_only_if_named(read, name, co
 
 def test_doses_growth_and_durations_are_measures(read):
     rng = np.random.default_rng(0)
-    height = rng.uniform(1, 5, (3, 6)).cumsum(axis=1).ravel()
-    frame = read(table(dose=[*range(6)] * 3, height=height, elapsed=rng.uniform(1, 9, 18)))
+    height = rng.uniform(1, 5, (3, 16)).cumsum(axis=1).ravel()
+    frame = read(table(dose=[*range(16)] * 3, height=height, elapsed=rng.uniform(1, 9, 48)))
     assert select(frame).names == ["dose", "height", "elapsed"]
 
 

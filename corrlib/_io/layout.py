@@ -217,7 +217,7 @@ def _find_header(grid: CellGrid, profile: _DataProfile) -> int:
     cells = grid.cells
     if any(_has_import_ids(row) for row in cells[1:3]):
         return 0
-    if is_eurostat_corner(cells[0, 0]):
+    if any(map(is_eurostat_corner, cells[0])):
         return 0
     for row in range(min(len(cells), _ROWS_SEARCHED_FOR_TWO_ROW_NAMES)):
         if has_two_row_names(cells[row:]):

@@ -36,8 +36,6 @@ _MIN_SHARE_OF_NUMBERS = 0.5
 _MIN_CLUSTERS = 3
 _MAX_CLUSTERS_PER_ROW = 0.8
 
-# A count that starts again numbers trials if it gets further than a rating from 0 to 10 could.
-_MIN_LONGEST_RESTARTED_COUNT = 12
 # A clock, or a count with gaps, rises from one row to the next except where a session begins.
 _MIN_SHARE_OF_RISES = 0.8
 _MIN_ROWS_FOR_RISES = 8
@@ -263,7 +261,7 @@ def _find_usable(
     """The usable columns, the reason against each of the others, and any warnings."""
     reasons = {name: _why_left_out(table, record, name) for name in candidates}
     usable = [name for name in candidates if reasons[name] is None]
-    counters = {name: kind for name in usable if (kind := _kind_of_counter(table[name], name))}
+    counters = _find_counters(table, usable)
     warnings = []
     if len(usable) - len(counters) >= n_needed:
         usable = [name for name in usable if name not in counters]
@@ -317,27 +315,35 @@ def _is_identifier(table: pd.DataFrame, name: str, values: pd.Series) -> bool:
     return False
 
 
-def _kind_of_counter(column: pd.Series, name: str) -> str | None:
-    """The kind of note for a column that only keeps the order of the rows, or else None."""
-    if column.dtype.kind not in "if":
-        return None
-    if _counts_rows(column) or (_TRIAL_NAME.fullmatch(name) and _mostly_rises(column)):
-        return "row_counter"
-    if _CLOCK_NAME.search(name) and _mostly_rises(column):
-        return "clock"
-    return None
+def _find_counters(table: pd.DataFrame, names: list[str]) -> dict[str, str]:
+    """The columns that only keep the order of the rows, each with the kind of its note."""
+    numeric = [name for name in names if table[name].dtype.kind in "if"]
+    clocks = [name for name in numeric if _CLOCK_NAME.search(name) and _mostly_rises(table[name])]
+    kinds = {}
+    for name in numeric:
+        column = table[name]
+        is_named_for_trials = _TRIAL_NAME.fullmatch(name) and _mostly_rises(column)
+        restarts_with_a_clock = any(_restarts_with(column, table[clock]) for clock in clocks)
+        if name in clocks:
+            kinds[name] = "clock"
+        elif _counts_rows(column) or is_named_for_trials or restarts_with_a_clock:
+            kinds[name] = "row_counter"
+    return kinds
 
 
 def _counts_rows(column: pd.Series) -> bool:
-    """Whether the column counts from 0 or 1, either once or afresh for each person or block."""
-    if column.dtype.kind != "i" or column.hasnans or column.iloc[0] not in (0, 1):
-        return False
-    counts = column.to_numpy(int)
-    goes_on, starts_again = np.diff(counts) == 1, counts[1:] == counts[0]
-    if goes_on.all():
-        return True
-    is_long = np.ptp(counts) + 1 >= _MIN_LONGEST_RESTARTED_COUNT
-    return bool(is_long and np.all(goes_on | starts_again) and _mostly_rises(column))
+    return column.dtype.kind == "i" and column.iloc[0] in (0, 1) and all(np.diff(column) == 1)
+
+
+def _restarts_with(column: pd.Series, clock: pd.Series) -> bool:
+    """Whether the column counts on while the clock runs, and starts again when it does.
+
+    With no clock, such a count may be a month, a dose or a team's seed.
+    """
+    counts = column.to_numpy(float)
+    is_reset = np.diff(clock.to_numpy(float)) < 0
+    expected = np.where(is_reset, counts[0], counts[:-1] + 1)
+    return bool(is_reset.any() and np.array_equal(counts[1:], expected))
 
 
 def _mostly_rises(column: pd.Series) -> bool:
