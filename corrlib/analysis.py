@@ -6,7 +6,9 @@ public so that a copy of that notebook can be edited, and keeps running. To run 
 
 - `select` chooses the columns of a file. `variables` and `reading_notes` say how each was read.
 - `strongest` and `clearest` pick rows of the results, and `for_reading` formats them.
-- `headline`, `cautions` and `methods` put the results into words, and `bullets` makes a list.
+- `plain_words`, `headline`, `cautions` and `methods` put the results into words, and `bullets`
+  makes a list.
+- `group_cautions` tries the file's other columns as groups and as clusters.
 - `show_pair`, `show_bootstrap` and `show_forest` show figures.
 - `hand_over` passes the results to the command.
 
@@ -24,15 +26,17 @@ Examples
 """
 
 from corrlib._io.selection import Selection, select
+from corrlib._report.cautions import cautions
 from corrlib._report.findings import (
     bullets,
-    cautions,
     clearest,
     for_reading,
     headline,
+    plain_words,
     strongest,
 )
 from corrlib._report.forest import show_forest
+from corrlib._report.groupings import group_cautions
 from corrlib._report.handover import hand_over
 from corrlib._report.methods import methods
 from corrlib._report.pair_figures import show_bootstrap, show_pair
@@ -44,9 +48,11 @@ __all__ = [
     "cautions",
     "clearest",
     "for_reading",
+    "group_cautions",
     "hand_over",
     "headline",
     "methods",
+    "plain_words",
     "reading_notes",
     "select",
     "show_bootstrap",

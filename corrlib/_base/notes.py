@@ -13,7 +13,7 @@ class Remedy:
     """The option that deals with a note, and the value to give it, if one is known."""
 
     option: str
-    value: str | None = None
+    value: str | bool | None = None
 
     def __str__(self) -> str:
         """As it is written in Python: interval='auto'."""

@@ -2,21 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
-from math import comb
 
 import pandas as pd
 
 from corrlib._base.text import format_alpha, format_apa, format_p, format_percent
 from corrlib._report.outputs.prose import escape
-from corrlib._report.wording import format_range, name_coefficient, name_tests, shorten
+from corrlib._report.wording import format_range, name_coefficient, name_tests
 from corrlib._stats.coefficients.catalogue import definition_of
 from corrlib._stats.matrices.record import MatrixRecord
-from corrlib._stats.matrices.square import not_positive_definite, squared, variables_of
+from corrlib._stats.matrices.square import variables_of
 from corrlib._stats.results import Correlation
 
-MAX_CAUTIONS = 8
-MAX_SUBJECT_LENGTH = 80  # characters, of the list of rows that a caution names
-MAX_ROWS_ALWAYS_NAMED = 2  # A caution about all of a longer table is for "every row".
 MIN_PRINTED_P = 0.001  # APA style gives a smaller p-value as "< .001".
 TIE_DECIMALS = 12  # Estimates that differ by rounding error alone are tied.
 
@@ -107,6 +103,40 @@ def headline(table: pd.DataFrame) -> str:
     if len(table) == 1:
         return _report_pair(tested)
     return _summarise_pairs(table, tested)
+
+
+def plain_words(table: pd.DataFrame) -> str:
+    """Say what the strongest result means, with no statistical terms.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `corrlib.correlation_matrix` returns, without `by`.
+
+    Returns
+    -------
+    str
+        One sentence on the strongest pair that the adjusted test supports, or that there is none.
+
+    Examples
+    --------
+    >>> from corrlib import analysis, correlation_matrix
+    >>> data = {"age": [1, 2, 3, 4, 5, 6], "naps": [9, 7, 6, 4, 2, 1]}
+    >>> analysis.plain_words(correlation_matrix(data))
+    'Where age is higher, naps tends to be lower.'
+    """
+    tested = table.dropna(subset="pvalue")
+    found = tested[tested["pvalue_adjusted"] < 1 - tested["confidence_level"]]
+    if found.empty:
+        first = tested.iloc[0]
+        subject = f"{first['x']} and {first['y']}" if len(table) == 1 else "any two columns"
+        return f"The data do not show that {subject} rise or fall together, though they may."
+    row = strongest(found, 1).iloc[0]
+    is_above = row["estimate"] > definition_of(row["method"]).null_value(row["n"])
+    text = f"{row['x']} is higher, {row['y']} tends to be {'higher' if is_above else 'lower'}"
+    if isinstance(row.get("estimand"), str) and row["estimand"]:
+        text += f" ({row['estimand']})"
+    return f"Where {text}." if len(table) == 1 else f"The strongest finding is that where {text}."
 
 
 def _report_difference(row: pd.Series) -> str:
@@ -230,69 +260,6 @@ def _count_tests(table: pd.DataFrame) -> int:
     """How many p-values were adjusted together. The table may hold only some of them."""
     tests = MatrixRecord.of(table).tests
     return len(table) if tests is None else tests
-
-
-def cautions(table: pd.DataFrame) -> list[str]:
-    """List each caution in a table of results once, with the rows that it is about.
-
-    Parameters
-    ----------
-    table : pandas.DataFrame
-        Results, as for `for_reading`.
-
-    Returns
-    -------
-    list of str
-        Plain sentences, with the commonest caution first. After eight, the rest are only counted.
-        If a whole polychoric matrix is not positive definite, a last sentence says so.
-
-    Examples
-    --------
-    >>> from corrlib import analysis, correlation_matrix
-    >>> data = {"a": [1, 2, 3, 4, 5], "b": [2, 1, 3, 4, 5], "c": [7, 7, 7, 7, 7]}
-    >>> analysis.cautions(correlation_matrix(data))[0]
-    "Caution for a and c; b and c: The correlation is undefined, because 'c' is constant."
-    """
-    by_caution = _name_rows(table).groupby(table["cautions"], sort=False)
-    rows_of = {caution: list(rows) for caution, rows in by_caution if caution}
-    commonest_first = sorted(rows_of, key=lambda caution: len(rows_of[caution]), reverse=True)
-    sentences = [
-        f"Caution for {_subject(rows_of[caution], len(table))}: {caution}"
-        for caution in commonest_first[:MAX_CAUTIONS]
-    ]
-    if len(rows_of) > MAX_CAUTIONS:
-        n_more = len(rows_of) - MAX_CAUTIONS
-        sentences.append(f"There are {n_more:,} more cautions, which the CSV of results has.")
-    if problem := _unfit_for_factor_analysis(table):
-        sentences.append(problem)
-    return sentences
-
-
-def _name_rows(table: pd.DataFrame) -> pd.Series:
-    if "x" in table:
-        names = table["x"].map(shorten) + " and " + table["y"].map(shorten)
-    else:
-        names = for_reading(table)["Coefficient"]
-    return names + " in " + table["group"] if "group" in table else names
-
-
-def _subject(rows: list[str], n_rows: int) -> str:
-    """The rows that share a caution: all by name if they are few, or else in brief."""
-    if len(rows) == n_rows and n_rows > MAX_ROWS_ALWAYS_NAMED:
-        return "every row"
-    listed = "; ".join(rows)
-    if len(rows) > 1 and len(listed) > MAX_SUBJECT_LENGTH:
-        return f"{len(rows):,} pairs, such as {rows[0]}"
-    return listed
-
-
-def _unfit_for_factor_analysis(table: pd.DataFrame) -> str:
-    """A sentence if this is a whole polychoric matrix that is not positive definite."""
-    if table["method"].iloc[0] != "polychoric" or "x" not in table or "group" in table:
-        return ""
-    square = squared(table)
-    has_every_pair = len(table) == comb(len(square), 2)
-    return not_positive_definite(square) if has_every_pair and len(table) > 1 else ""
 
 
 def bullets(sentences: Iterable[str]) -> str:

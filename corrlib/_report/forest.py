@@ -1,6 +1,7 @@
 """Groups side by side: each estimate with its interval."""
 
 from collections.abc import Hashable
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -20,7 +21,9 @@ MAX_NAME_IN_TITLE = 38
 MAX_GROUP_LABEL = 24
 
 
-def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
+def show_forest(
+    groups: pd.DataFrame, differences: pd.DataFrame, pooled: pd.DataFrame | None = None
+) -> None:
     """Show a forest plot of each pair's estimate and interval in each group.
 
     Every pair is drawn if there is room, and otherwise those whose groups differ most clearly. The
@@ -32,6 +35,8 @@ def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
         What `corrlib.correlation_matrix` returns with `by`.
     differences : pandas.DataFrame
         What the same call returns with `differences=True`.
+    pooled : pandas.DataFrame, optional
+        What it returns without `by`. Each pair then gets a last line, for all the rows together.
 
     Examples
     --------
@@ -46,8 +51,11 @@ def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
     {'image/png': ...Forest plot of ...}
     {'text/html': ...estimate and interval...}
     """
+    colours = dict(zip(groups["group"].unique(), cycle(COLOURS), strict=False))
+    if pooled is not None:
+        groups = pd.concat([groups, pooled.assign(group=None)])
     by_pair = groups.groupby(["x", "y"], sort=False)
-    lines_per_pair = groups["group"].nunique() + 1
+    lines_per_pair = groups["group"].nunique(dropna=False) + 1
     max_pairs = max(1, MAX_FOREST_LINES // lines_per_pair)
     pairs, caption = list(by_pair.groups), "Each group's estimate and interval."
     if len(pairs) > max_pairs:
@@ -64,9 +72,10 @@ def show_forest(groups: pd.DataFrame, differences: pd.DataFrame) -> None:
         title = f"{shorten(x, MAX_NAME_IN_TITLE)} and {shorten(y, MAX_NAME_IN_TITLE)}"
         _draw_title(ax, line, title)
         line += 1
-        for number, row in enumerate(by_pair.get_group((x, y)).itertuples()):
-            _draw_group(ax, line, row, COLOURS[number % len(COLOURS)])
-            group_labels[line] = f"{shorten(row.group, MAX_GROUP_LABEL)} (n = {row.n:,})"
+        for row in by_pair.get_group((x, y)).itertuples():
+            _draw_group(ax, line, row, colours.get(row.group, "black"))
+            name = shorten(row.group, MAX_GROUP_LABEL) if row.group in colours else "All together"
+            group_labels[line] = f"{name} (n = {row.n:,})"
             line += 1
 
     first = groups.dropna(subset="estimate").iloc[0]

@@ -244,6 +244,8 @@ def _describe_design(paragraph: _Paragraph, results: pd.DataFrame, record: Matri
             "It is that of the least-squares residuals of the "
             f"{'values' if uses_values else 'ranks'}, which were fitted again in every replicate"
         )
+    if "(as a curve)" in str(first.get("estimand")):
+        paragraph.add("Each curve was a cubic spline, with any knots at its covariate's quantiles")
     subject = "There were" if is_by_formula(results) else "The jackknife was over"
     paragraph.add(
         f"{subject} {name_jackknife_units(results)}, which gave "

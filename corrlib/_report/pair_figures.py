@@ -1,5 +1,7 @@
 """The figures for one pair of columns: the data, and the bootstrap distribution."""
 
+from itertools import cycle
+from math import ceil
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -7,22 +9,26 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter
 from numpy.typing import NDArray
 
 from corrlib._base.text import format_percent
 from corrlib._report.outputs.figures import figure
-from corrlib._report.outputs.style import literal_text
+from corrlib._report.outputs.style import COLOURS, literal_text
 from corrlib._report.wording import shorten
 from corrlib._stats.coefficients.catalogue import definition_of
+from corrlib._stats.data.labels import as_labels
 from corrlib._stats.results import Correlation
 
 MAX_BUBBLE_LEVELS = 12  # on each side of a bubble table
 MAX_SCATTER_POINTS = 10_000  # beyond which they hide each other
 DENSITY_BINS = 80  # on each side of a density plot
+MAX_TICKS = 20  # A column with detection limits has a level for each value.
 MAX_AXIS_LABEL = 48  # characters
 MAX_LEVEL_CHARACTERS = 40  # that fit side by side under a plot; more are slanted
 SLANTED: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+GROUP_MARKERS = "os^Dv"  # Their number shares no factor with that of the colours.
 PALE_BLUE = "#a9d4ef"
 
 # Sizes are in points, and areas in square points.
@@ -38,7 +44,9 @@ MAX_HISTOGRAM_BINS = 40
 MIN_REPLICATES_PER_BIN = 10  # on average
 
 
-def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
+def show_pair(
+    x: pd.Series, y: pd.Series, weights: pd.Series | None, groups: pd.Series | None = None
+) -> None:
     """Show the data of one pair, in the kind of plot that suits them.
 
     That is a bubble table of counts if neither column has more than 12 values and some cases
@@ -51,6 +59,9 @@ def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
         axes. A row with a missing value is left out.
     weights : pandas.Series or None
         The number of cases that each row stands for, or None for one each.
+    groups : pandas.Series, optional
+        Each row's group. A scatter plot gives each its own colour and marker, and leaves out the
+        rows that have none.
 
     Examples
     --------
@@ -75,6 +86,9 @@ def show_pair(x: pd.Series, y: pd.Series, weights: pd.Series | None) -> None:
     if as_table:
         _draw_bubbles(ax, across, up, counts)
         kind, key = "Bubble table", "Each number, and each circle's area, is a count of cases."
+    elif len(cells) <= MAX_SCATTER_POINTS and groups is not None:
+        counts = _draw_groups(ax, cases[cases["n"] > 0], groups)
+        kind, key = "Scatter plot", f"The colours and markers are the groups of {groups.name}."
     elif len(cells) <= MAX_SCATTER_POINTS:
         _draw_scatter(ax, across, up, counts)
         kind = "Scatter plot"
@@ -103,7 +117,8 @@ def _set_up_axis(
     properties = literal_text()
     if side == "x" and len(labels) * max(map(len, labels)) > MAX_LEVEL_CHARACTERS:
         properties |= SLANTED
-    axis.set_ticks(range(len(labels)), labels, **properties)
+    step = 1 if len(labels) <= MAX_TICKS else ceil(len(labels) / MAX_BUBBLE_LEVELS)
+    axis.set_ticks(range(0, len(labels), step), labels[::step], **properties)
     set_limits(-0.6, len(labels) - 0.4)
     return levels.codes.to_numpy(float)
 
@@ -122,9 +137,37 @@ def _draw_bubbles(ax: Axes, across: np.ndarray, up: np.ndarray, counts: np.ndarr
 
 
 def _draw_scatter(ax: Axes, across: np.ndarray, up: np.ndarray, counts: np.ndarray) -> None:
+    ax.scatter(across, up, s=_point_areas(counts), alpha=0.65, linewidths=0)
+
+
+def _draw_groups(ax: Axes, cases: pd.DataFrame, groups: pd.Series) -> np.ndarray:
+    """In the order and the colours of the forest plot. It returns the counts that were drawn."""
+    labels = as_labels(groups, "groups")
+    group = pd.Series(labels.values, groups.index).mask(labels.missing)
+    cells = (
+        cases.assign(group=group).groupby(["group", "x", "y"], observed=True).sum().reset_index()
+    )
+    for side in ("x", "y"):
+        if cells[side].dtype == "category":
+            cells[side] = cells[side].cat.codes
+    cells["area"] = _point_areas(cells["n"].to_numpy(int))
+    handles, names = [], []
+    for (code, points), colour, marker in zip(
+        cells.groupby("group"), cycle(COLOURS), cycle(GROUP_MARKERS)
+    ):
+        style: dict[str, Any] = {"color": colour, "marker": marker}
+        ax.scatter(points["x"], points["y"], s=points["area"], alpha=0.65, linewidths=0, **style)
+        handles.append(Line2D([], [], linestyle="", **style))
+        names.append(shorten(labels.categories[int(code)]))
+    legend = ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+    for text in legend.get_texts():
+        text.set(**literal_text())
+    return cells["n"].to_numpy(int)
+
+
+def _point_areas(counts: np.ndarray) -> np.ndarray:
     areas = np.clip(SCATTER_TOTAL_AREA / len(counts), *SINGLE_CASE_AREAS) * counts
-    shrinkage = min(1, MAX_POINT_AREA / areas.max())
-    ax.scatter(across, up, s=areas * shrinkage + BASE_POINT_AREA, alpha=0.65, linewidths=0)
+    return areas * min(1, MAX_POINT_AREA / areas.max()) + BASE_POINT_AREA
 
 
 def show_bootstrap(replicates: NDArray[np.floating], result: Correlation) -> None:

@@ -46,6 +46,7 @@ def coefficient(
     sampling_weights: Values | None = None,
     within: Flag = False,
     covariates: Covariates | None = None,
+    curved: bool = False,
 ) -> float:
     """Compute a correlation coefficient, with no error bar.
 
@@ -79,6 +80,8 @@ def coefficient(
         Whether to correlate inside the clusters, for Pearson or Spearman.
     covariates : array_like or DataFrame, optional
         One variable or several to hold fixed, for Pearson or Spearman.
+    curved : bool, default False
+        Whether to remove a curved effect of each covariate that is a number, and not just a line.
 
     Returns
     -------
@@ -105,7 +108,7 @@ def coefficient(
     >>> corrlib.coefficient([1, 2, 3, 4, 5], [2, 1, 3, 4, 5], "kendall")
     0.8
     """
-    design = as_design(cluster, strata, sampling_weights, within, covariates)
+    design = as_design(cluster, strata, sampling_weights, within, covariates, curved)
     options = Options(method=method, design=design, stream=as_stream(rng), m=m, top=top, ties=ties)
     design.check_no_table(table)
     pair = as_pair(x, y, weights, table)

@@ -61,6 +61,7 @@ def compare(
     sampling_weights: Values | None = None,
     within: Flag = False,
     covariates: Covariates | None = None,
+    curved: bool = False,
 ) -> Comparison:
     """Find an interval and a p-value for one correlation minus another.
 
@@ -108,6 +109,8 @@ def compare(
         Whether to correlate inside the clusters, for Pearson or Spearman.
     covariates : array_like or DataFrame, optional
         One variable or several to hold fixed, for Pearson or Spearman.
+    curved : bool, default False
+        Whether to remove a curved effect of each covariate that is a number, and not just a line.
 
     Returns
     -------
@@ -158,6 +161,7 @@ def compare(
             _for_group(group, "sampling_weights", sampling_weights, paired),
             within,
             _for_group(group, "covariates", covariates, paired),
+            curved,
         )
         for group in range(2)
     ]

@@ -44,6 +44,7 @@ def confidence_interval(
     sampling_weights: Values | None = None,
     within: Flag = False,
     covariates: Covariates | None = None,
+    curved: bool = False,
 ) -> ConfidenceInterval:
     """Find a two-sided confidence interval for the population's coefficient.
 
@@ -82,6 +83,8 @@ def confidence_interval(
         Whether to correlate inside the clusters, for Pearson or Spearman.
     covariates : array_like or DataFrame, optional
         One variable or several to hold fixed, for Pearson or Spearman.
+    curved : bool, default False
+        Whether to remove a curved effect of each covariate that is a number, and not just a line.
 
     Returns
     -------
@@ -114,7 +117,7 @@ def confidence_interval(
     """
     options = Options(
         method=method,
-        design=as_design(cluster, strata, sampling_weights, within, covariates),
+        design=as_design(cluster, strata, sampling_weights, within, covariates, curved),
         stream=as_stream(rng),
         m=m,
         top=top,

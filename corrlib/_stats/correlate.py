@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from corrlib._base.notes import Note
 from corrlib._stats.cautions import FOR_CORRELATION, as_cautions, notes_on
 from corrlib._stats.data.pairs import as_pair
 from corrlib._stats.designs.design import as_design
@@ -49,6 +50,7 @@ def correlate(
     sampling_weights: Values | None = None,
     within: Flag = False,
     covariates: Covariates | None = None,
+    curved: bool = False,
 ) -> Correlation:
     """Estimate a correlation, with a confidence interval, a p-value and a standard error.
 
@@ -126,6 +128,8 @@ def correlate(
     covariates : array_like or DataFrame, optional
         One variable or several to hold fixed, which gives the partial correlation. Text and
         categories enter as factors. It needs Pearson or Spearman.
+    curved : bool, default False
+        Whether to remove a curved effect of each covariate that is a number, and not just a line.
 
     Returns
     -------
@@ -154,7 +158,7 @@ def correlate(
     to match a published analysis. Where the default test and the textbook's lead to different
     conclusions, a caution gives the other p-value.
 
-    The last five parameters give a study design. The interval and the test then come from a
+    The last six parameters give a study design. The interval and the test then come from a
     jackknife that leaves out one cluster, or one case, at a time [1]_. The coefficients that are
     made for rankings take no design.
 
@@ -177,7 +181,7 @@ def correlate(
     """
     options = Options(
         method=method,
-        design=as_design(cluster, strata, sampling_weights, within, covariates),
+        design=as_design(cluster, strata, sampling_weights, within, covariates, curved),
         stream=as_stream(rng),
         m=m,
         top=top,
@@ -189,12 +193,12 @@ def correlate(
         test_resamples=max(int(n_resamples), PERMUTATIONS),
     )
     options.design.check_no_table(table)
-    (result,) = correlations(fit_pair(as_pair(x, y, weights, table), options))
+    ((result, _),) = correlations(fit_pair(as_pair(x, y, weights, table), options))
     return result
 
 
-def correlations(fit: Fit) -> list[Correlation]:
-    """The result for each sample of a fit."""
+def correlations(fit: Fit) -> list[tuple[Correlation, list[Note]]]:
+    """The result for each sample of a fit, and its cautions as data."""
     results = []
     for estimate, interval, test, spread in zip(
         fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), strict=True
@@ -211,7 +215,7 @@ def correlations(fit: Fit) -> list[Correlation]:
             se_method=spread.method,
             cautions=as_cautions(notes),
         )
-        results.append(result)
+        results.append((result, notes))
     return results
 
 

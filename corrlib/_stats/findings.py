@@ -7,14 +7,23 @@ import numpy as np
 
 from corrlib._stats.coefficients.statistic import GoodnessOfFit, Statistic
 from corrlib._stats.coefficients.table import Stack
+from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.designs.cases import Cases
 from corrlib._stats.designs.residuals import Diagnosis
+from corrlib._stats.options import Options
 from corrlib._stats.resampling.parallel import computed_once
 
 # What an interval's limits come from: a formula for normal variables, the sample's own cases, the
 # units of a design, or the share of the population that a sample with no variation may have missed.
 Basis = Literal["formula", "cases", "units", "unseen_share"]
+
+
+class Source(NamedTuple):
+    """What an estimate was computed from, so that a check can compute it another way."""
+
+    pair: Pair
+    options: Options
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,7 @@ class Estimate:
     table: Stack  # the sample's cells with their counts, or under a design with their weights
     cases: Cases | None = None  # under a design
     diagnosis: Diagnosis = field(default_factory=Diagnosis)  # of any covariates
+    source: Source | None = None
 
     @property
     def weighted_margins(self) -> list[np.ndarray]:

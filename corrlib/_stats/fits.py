@@ -43,7 +43,7 @@ def fit_pair(pair: Pair, options: Options) -> Fit:
     if options.uses_design_jackknife:
         return DesignFit(pair, options)
     sample, statistic = options.prepare(pair.sample())
-    return IndependentFit([sample], statistic, options)
+    return IndependentFit([sample], statistic, options, [pair])
 
 
 def can_batch(options: Options) -> bool:
@@ -68,7 +68,8 @@ def answer_each(
         except Undefined as reason:
             answers[place] = reason
     for (statistic, _), samples in batches.items():
-        fit = IndependentFit(list(samples.values()), statistic, options)
+        their_pairs = [pairs[place] for place in samples]
+        fit = IndependentFit(list(samples.values()), statistic, options, their_pairs)
         try:
             answers.update(zip(samples, answer(fit), strict=True))
         except Undefined as reason:  # They are too few for a method, and all are of one size.

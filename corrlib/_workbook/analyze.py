@@ -1,15 +1,20 @@
 """Run the notebook for a user's own file, and write its report, its CSV and the notebook itself."""
 
+import html
 import os
 import re
 from collections.abc import Mapping
+from copy import deepcopy
 from pathlib import Path
 
 from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
 
 from corrlib._base.errors import InputError
 from corrlib._io.table import open_file
-from corrlib._workbook import bundle, catalogue, publish, report
+from corrlib._report.outputs.prose import escape
+from corrlib._workbook import bundle, catalogue, parameters, publish, report
+from corrlib._workbook.command import command_for
 from corrlib._workbook.run import execute
 
 TABLE_FORMATS = {".html": "html", ".htm": "html", ".tex": "latex", ".md": "markdown"}
@@ -81,12 +86,24 @@ def _output_text(flag: str, target: Path, executed: NotebookNode, file: Path) ->
     """What the output of one flag holds."""
     if flag == "out":
         _record_file_as(executed, file.name)
-        return report.render(executed)
+        return report.render(_as_report(executed, file.name))
     if flag == "notebook":
         path = publish.relative_path(file.parent.resolve() / file.name, target.parent)
         _record_file_as(executed, path.as_posix())
         return catalogue.dumps(executed)
     return "".join(report.read_handover(executed)[flag])
+
+
+def _as_report(executed: NotebookNode, file_name: str) -> NotebookNode:
+    """The notebook under a title of its own, and ending with the command that repeats it."""
+    notebook = deepcopy(executed)
+    given = parameters.changed(notebook)
+    subject = f"{given['x']} and {given['y']}" if {"x", "y"} <= set(given) else "Correlations"
+    notebook.cells[0].source = f"# {escape(subject)} in {escape(file_name)}"
+    command = html.escape(command_for(file_name, given)).replace("\n", "&#10;")
+    ending = f"Run this in the folder of the file:\n\n<pre><code>{command}</code></pre>"
+    notebook.cells.append(new_markdown_cell(ending))
+    return notebook
 
 
 def _record_file_as(notebook: NotebookNode, path: str) -> None:

@@ -32,6 +32,7 @@ READING_FLAGS = (
     "order",
     "scales",
     "exclude",
+    "limit_factor",
 )
 # Each flag that is repeated for one column after another, and the option that it fills
 PER_COLUMN_FLAGS = {"missing_in": "missing", "order": "order", "exclude": "exclude"}
@@ -240,7 +241,7 @@ def _define_manual(parser: argparse.ArgumentParser) -> None:
 def _define_analyze(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_analyze)
     add = parser.add_argument
-    add("file", type=_path, metavar="FILE", help="CSV, TSV, Excel, SPSS, Stata or SAS")
+    add("file", type=_path, metavar="FILE", help="CSV, Excel, SPSS, Stata, SAS, Parquet or JSON")
     _add_analysis_flags(parser)
     _add_design_flags(parser)
     _add_output_flags(parser)
@@ -279,6 +280,8 @@ def _add_design_flags(parser: argparse.ArgumentParser) -> None:
         help="hold these fixed: a partial correlation",
     )
     add("--factors", **TAKES_SEVERAL, metavar="COL", help="covariates whose numbers are only codes")
+    add("--curved", action="store_true", help="remove a curved effect of each covariate")
+    add("--changes", action="store_true", help="for a series: correlate each row less the last")
 
 
 def _add_output_flags(parser: argparse.ArgumentParser) -> None:
@@ -320,3 +323,9 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
         help="the same, for every column that it covers",
     )
     add("--exclude", **TAKES_COLUMN_AND_VALUES, help="leave out the rows that have these values")
+    add(
+        "--limit-factor",
+        type=float,
+        metavar="SHARE",
+        help="read a value such as <0.5 as this share of its limit",
+    )

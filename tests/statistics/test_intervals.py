@@ -133,14 +133,14 @@ def test_a_nearly_perfect_sample_is_no_vaguer_than_a_perfect_one(scale, interval
         (draw(1, 60, 5), {"interval": "fieller"}, "ignores ties"),
         (draw(1, 60), {"interval": "fisher"}, "made for Pearson"),
         (draw(1, 60), {"method": "top_down"}, "as little as"),
-        (np.exp(draw(1, 60)), {"method": "pearson"}, "skewed"),
+        (np.exp(draw(1, 60)), {"method": "pearson"}, None),
         (draw(1, 60, 3), {"method": "blest"}, "untied ranks"),
         (draw(1, 60), {"interval": "bca", "confidence_level": 0.999}, "Raise n_resamples"),
         (([0] * 57 + [1] * 3, range(60)), {}, "a standard error does not"),
         (([0] * 54 + [1] * 6, [1] * 6 + [0] * 54), {"interval": "jackknife"}, "far too narrow"),
         (draw(1, 60, 3), {"method": "kendall_c"}, "miss a rare one"),
-        (np.exp(draw(1, 600)), {"method": "pearson"}, "skewed"),
-        ((range(20), [1, 0, *range(2, 20)]), {}, "small and the correlation strong"),
+        (np.exp(draw(1, 600)), {"method": "pearson"}, None),
+        ((range(20), [1, 0, *range(2, 20)]), {}, None),
     ],
 )
 def test_cautions(data, options, words):

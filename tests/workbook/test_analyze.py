@@ -1,10 +1,12 @@
 """`corrlib analyze`, from a file to its report, terminal text, CSV and notebook."""
 
 import hashlib
+import html
 import inspect
 import io
 import os
 import re
+import shlex
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
@@ -80,9 +82,7 @@ def test_the_report_has_its_parts_and_shows_the_files_text_as_text(run, browser)
     page = browser.new_page(viewport={"width": 360, "height": 700})
     page.goto((folder / "r.html").as_uri())
     seen = re.sub(r" \(\d\d?\)", "", page.inner_text("main"))  # the counts of the answers
-    assert page.inner_text("blockquote").startswith(
-        "Among 3 columns, the estimates (Kendall's tau-b)"
-    )
+    assert "Among 3 columns, the estimates (Kendall's tau-b)" in page.inner_text("blockquote")
     assert seen.index("The estimate for each pair") < seen.index("Contents")
     assert page.inner_text("td >> nth=0") == f"1. {tiny.HOSTILE}"
     assert (
@@ -288,7 +288,8 @@ def test_the_methods_and_cautions_are_those_of_the_results(small):
     cited = [line[2:].split(",")[0] for line in text.splitlines() if line.startswith("- ")]
     assert cited == ["Clopper", "Efron", "Holm", "Pitman", "Spearman"]
     said = " ".join(analysis.cautions(small[0]))
-    assert "for a and b: " in said and all(caution in said for caution in small[0].cautions)
+    sentences = [part for text in small[0].cautions if text for part in text.split(". ")]
+    assert "for a and b: " in said and all(sentence in said for sentence in sentences)
 
 
 @pytest.mark.parametrize("method", DEFINITIONS)
@@ -349,3 +350,20 @@ def test_the_textbooks_numbers_are_there_on_request_and_a_group_stays_a_number(t
     assert results.group.tolist()[1:] == [-1, 1, -1]
     page = (tmp_path / "trial.html").read_text("utf-8")
     assert "the textbook <em>t</em> test" in page and "jackknife was over" not in page
+
+
+def test_a_report_has_its_own_title_and_ends_with_a_command_that_repeats_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    walks = np.random.default_rng(1).integers(-9, 10, size=(60, 2)).cumsum(axis=0) / 10
+    pd.DataFrame(walks, columns=["up <b>", "down"]).to_csv("my walks.csv", index=False)
+    flags = ["--x", "up <b>", "--y", "down", "--changes", "--missing-in", "down", "99"]
+    assert main(["analyze", "my walks.csv", *flags, "--csv", "first.csv"]) == 0
+    steps = np.diff(np.round(10 * walks), axis=0)
+    assert pd.read_csv("first.csv").estimate[0] == pytest.approx(corrlib.coefficient(*steps.T))
+
+    page = Path("my walks-report.html").read_text("utf-8")
+    title = html.unescape(re.search("<title>(.*)</title>", page)[1])
+    assert title.startswith("up <b> and down in my walks.csv") and "up <b>" not in page
+    command = html.unescape(re.search("<code>(corrlib analyze .*?)</code>", page)[1])
+    assert main([*shlex.split(command)[1:], "--csv", "second.csv"]) == 0
+    assert Path("first.csv").read_text("utf-8") == Path("second.csv").read_text("utf-8")

@@ -1,4 +1,4 @@
-"""Everything that a result warns of. docs/intervals.md and docs/designs.md have the evidence.
+"""Everything that a result warns of. docs/cautions.md has the reasons and the evidence.
 
 A check is a small function from a finding to notes, and mostly yields none. It never changes a
 number. To add one, write it in the file for its subject, list it here, and give its kind of note a
@@ -6,13 +6,28 @@ sentence in `sentences.py`.
 """
 
 from collections.abc import Callable, Iterable
+from itertools import chain, islice
 
 from corrlib._base.notes import Note
-from corrlib._stats.cautions import designs, intervals, pvalues, values
-from corrlib._stats.cautions.sentences import SENTENCES
+from corrlib._stats.cautions import (
+    curves,
+    dependence,
+    designs,
+    intervals,
+    pvalues,
+    values,
+    wild_rows,
+)
+from corrlib._stats.cautions.sentences import ADVICE, SENTENCES
 from corrlib._stats.findings import Finding
 
 Check = Callable[[Finding], Iterable[Note]]
+
+
+def first_of(*checks: Check) -> Check:
+    """One trap can look like another, as the ends of a U look like wild cases."""
+    return lambda finding: islice(chain.from_iterable(check(finding) for check in checks), 1)
+
 
 # Each list is in the order in which a result gives its cautions.
 FOR_COEFFICIENT: list[Check] = [
@@ -23,6 +38,14 @@ FOR_COEFFICIENT: list[Check] = [
     values.ties_broken_by_rounding,
 ]
 FOR_INTERVAL: list[Check] = [
+    first_of(
+        dependence.rows_are_series,
+        curves.not_monotone,
+        wild_rows.few_rows_decide,
+        wild_rows.long_tail,
+    ),
+    curves.curved_covariate,
+    dependence.weights_are_not_counts,
     designs.covariates_leave_little,
     designs.collinear_covariates,
     designs.jackknife_fails,
@@ -36,7 +59,6 @@ FOR_INTERVAL: list[Check] = [
     intervals.rare_answers,
     intervals.small_sample,
     intervals.unseen_categories,
-    intervals.skewed_variable,
     intervals.few_resamples,
     intervals.redrawn_resamples,
     intervals.skipped_cases,
@@ -62,4 +84,9 @@ def notes_on(finding: Finding, checks: Iterable[Check]) -> list[Note]:
 
 def as_cautions(notes: Iterable[Note]) -> tuple[str, ...]:
     """The notes as sentences, each said once."""
-    return tuple(dict.fromkeys(note.sentence(SENTENCES) for note in notes))
+    return tuple(dict.fromkeys(map(_with_advice, notes)))
+
+
+def _with_advice(note: Note) -> str:
+    text = note.sentence(SENTENCES)
+    return f"{text} {note.sentence(ADVICE)}" if note.kind in ADVICE else text

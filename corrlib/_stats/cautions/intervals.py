@@ -4,20 +4,15 @@ from collections.abc import Iterator
 
 from corrlib._base.notes import Note, Remedy
 from corrlib._stats.coefficients.statistic import TOLERANCE
-from corrlib._stats.data.sample import standardized_moment
 from corrlib._stats.findings import Finding
-from corrlib._stats.inference.independence import MAX_SKEWNESS
 
 MIN_MEASURED_PAIRS = 15  # the smallest samples whose coverage has been measured
 MIN_UNCOMMON_CASES = 5  # expected off both commonest values
-STRONG_CORRELATION = 0.8
 MIN_RESAMPLES_BEYOND_LIMIT = 10
 MAX_SHARE_REDRAWN = 0.01
 
 # The largest samples in which each of these was seen to matter
 MAX_PAIRS_FOR_CAVEAT = 100
-MAX_PAIRS_FOR_STRONG_VALUES = 100
-MAX_PAIRS_FOR_STRONG_RANKS = 49
 MAX_PAIRS_FOR_UNSEEN_CATEGORY = 200
 
 
@@ -45,14 +40,10 @@ def small_sample(finding: Finding) -> Iterator[Note]:
     if finding.basis != "cases":
         return
     sample, definition = finding.estimate.sample, finding.estimate.statistic.definition
-    small = MAX_PAIRS_FOR_STRONG_VALUES if definition.uses_values else MAX_PAIRS_FOR_STRONG_RANKS
-    is_strong = abs(finding.estimate.value) > STRONG_CORRELATION
     if sample.n < MIN_MEASURED_PAIRS:
         yield Note("few_units", {"minimum": MIN_MEASURED_PAIRS, "units": "pairs"})
     elif definition.caveat and sample.n <= MAX_PAIRS_FOR_CAVEAT:
         yield Note(definition.caveat, {"method": finding.estimate.statistic.method})
-    elif is_strong and sample.n <= small and not sample.has_rare_answers(MIN_UNCOMMON_CASES):
-        yield Note("small_and_strong")
 
 
 def unseen_categories(finding: Finding) -> Iterator[Note]:
@@ -60,22 +51,6 @@ def unseen_categories(finding: Finding) -> Iterator[Note]:
     may_miss_one = sample.n <= MAX_PAIRS_FOR_UNSEEN_CATEGORY and sample.has_many_ties
     if finding.basis == "cases" and definition.counts_categories and may_miss_one:
         yield Note("unseen_categories")
-
-
-def skewed_variable(finding: Finding) -> Iterator[Note]:
-    """Two values are not skewed in this sense: there is nothing beyond them."""
-    estimate = finding.estimate
-    uses_numbers = estimate.statistic.definition.uses_values and not estimate.sample.has_categories
-    if not uses_numbers or finding.basis not in ("cases", "units"):
-        return
-    sample = estimate.sample
-    for name, scores, totals in zip(
-        sample.names, sample.scores, estimate.weighted_margins, strict=True
-    ):
-        if len(scores) > 2:
-            skewness = standardized_moment(scores, totals, 3)
-            if abs(skewness) > MAX_SKEWNESS:
-                yield Note("skewed_variable", {"skewness": skewness}, column=name)
 
 
 def few_resamples(finding: Finding) -> Iterator[Note]:

@@ -28,7 +28,51 @@ _REASONS_FOR_TEXTBOOK = {
     "independence": "it takes the standard error of independent variables, and this test does not",
 }
 
+# What to do in Python, after the sentence of that kind. A report gives the command's flags instead.
+ADVICE = {
+    "code_decides": "If that stands for no answer, replace it with NaN.",
+    "rows_decide": "Check for mistakes, totals and codes, or give both results.",
+    "series": (
+        "Correlate numpy.diff of each variable, or give blocks of time as "
+        "cluster=numpy.arange({n_rows}) // {block}."
+    ),
+    "trend": "For that, give cluster=numpy.arange({n_rows}) // {block}.",
+    "survey_weights": "If so, give them as sampling_weights= and not as weights=.",
+}
+
 SENTENCES = {
+    # The answer under another assumption
+    "code_decides": (
+        "Without the rows where {where}, the estimate is {other} (n = {n:,}), not {value}."
+    ),
+    "rows_decide": (
+        "Without {rows}, where {column} is as far out as {farthest}, the estimate is {other} "
+        "(n = {n:,}), not {value}."
+    ),
+    "long_tail": (
+        "The most extreme values of {column} weigh heavily: Pearson's r is {value}, but the "
+        "correlation of the ranks ({remedy}) is {other}."
+    ),
+    "series": (
+        "The rows form a series, so the interval is too narrow, and trends alone can make a "
+        "correlation. For the changes from row to row the estimate is {other}, against {value}."
+    ),
+    "trend": (
+        "The rows form a series, so the interval is too narrow. With blocks of {block:,} rows as "
+        "clusters it is {other}, not {value}."
+    ),
+    "survey_weights": (
+        "Taken as counts, the weights make {n:,} cases of {n_rows:,} rows. Are they a survey's "
+        "weights? The interval would then be {other}, not {value}."
+    ),
+    "not_monotone": (
+        "The relation is strong but not monotone, so the estimate of {value} does not describe it. "
+        "It is {first}, and {second}."
+    ),
+    "curved_covariate": (
+        "A covariate's effect is curved, and a straight line leaves some of it behind. With "
+        "{remedy} the estimate is {other}, not {value}."
+    ),
     # The values and the coefficient
     "dropped_cases": "Dropped {count:,} with a missing value.",
     "broken_ties": (
@@ -76,16 +120,8 @@ SENTENCES = {
     "untested_function": (
         "Intervals for your own function are untested at this size; `coverage` can test them."
     ),
-    "small_and_strong": (
-        "The sample is small and the correlation strong. If the population has a few cases that go "
-        "against the rest, the interval may well have missed them."
-    ),
     "unseen_categories": (
         "Tau-c depends on how many categories occur, and a sample may miss a rare one."
-    ),
-    "skewed_variable": (
-        "A variable is skewed. If the population holds values far beyond those of the sample, they "
-        "can decide Pearson's r, and no interval can allow for them."
     ),
     "few_resamples": "Under ten resamples lie beyond each limit. Raise {remedy}.",
     "redrawn": "{share:.0%} of the resamples had a constant variable, and were redrawn.",

@@ -8,6 +8,7 @@ from corrlib._base.notes import Note
 from corrlib._stats.findings import Finding
 
 MISFIT_LEVEL = 0.01
+MAX_RMSEA = 0.1  # the usual limit of a tolerable fit
 
 # Two floats differ by rounding alone if half their gap is within a few last bits of their size,
 MIN_RELATIVE_ROUNDING = 1e-13
@@ -56,9 +57,12 @@ def estimate_on_boundary(finding: Finding) -> Iterator[Note]:
 
 
 def model_misfit(finding: Finding) -> Iterator[Note]:
+    """A large sample rejects any model, so the misfit must also be large for each case."""
     fit = finding.estimate.goodness_of_fit
     if fit and fit.pvalue is not None and fit.pvalue < MISFIT_LEVEL:
-        yield Note("model_misfit")
+        rmsea = np.sqrt((fit.g2 - fit.df) / (fit.df * finding.estimate.sample.n))
+        if rmsea > MAX_RMSEA:
+            yield Note("model_misfit")
 
 
 def _first_broken_tie(levels: np.ndarray) -> list[float] | None:

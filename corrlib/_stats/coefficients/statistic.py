@@ -15,6 +15,7 @@ from corrlib._stats.coefficients.lanes import weighted_sums
 from corrlib._stats.coefficients.products import spearman
 from corrlib._stats.coefficients.table import INFLUENCE, Stack, run_kernel, stacked
 from corrlib._stats.data.sample import Sample
+from corrlib._stats.data.variables import check_no_detection_limits
 
 TOLERANCE = 1e-12  # two values of a coefficient this close differ only by rounding
 LAST_BITS = 1e-14  # the rounding error of a single value
@@ -69,6 +70,9 @@ class Statistic(ABC):
         """Refuse an oriented sample that the coefficient cannot use."""
         if self.depends_on_values:
             sample.check_finite()
+        if self.definition.uses_values:
+            for name, categories in zip(sample.names, sample.categories, strict=True):
+                check_no_detection_limits(name, categories, self.definition.label)
 
     def is_on_boundary(self, table: Stack) -> bool:
         """Whether the estimate stands in for a likeliest value of 1 or -1."""

@@ -18,6 +18,7 @@ class Pair(NamedTuple):
     y: Variable
     frequencies: Variable | None = None  # how many cases each row stands for
     group: np.ndarray | None = None  # the rows to use, if not all of them
+    is_table: bool = False  # whether its rows are the cells of a contingency table
 
     def counts(self) -> np.ndarray:
         """The number of cases in each row."""
@@ -26,7 +27,7 @@ class Pair(NamedTuple):
         return _check_frequencies(self.frequencies)
 
     def only_group(self) -> "Pair":
-        x, y, frequencies, group = self
+        x, y, frequencies, group, _ = self
         if group is None:
             return self
         return Pair(x.only(group), y.only(group), frequencies and frequencies.only(group))
@@ -81,6 +82,7 @@ def pair_from_table(table: Any) -> Pair:
         as_variable(rows, "the table's x"),
         as_variable(columns, "the table's y"),
         as_variable(entries.ravel(), "table"),
+        is_table=True,
     )
 
 

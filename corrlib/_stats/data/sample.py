@@ -36,6 +36,7 @@ class Sample:
     has_categories: bool = False
     may_rescale: bool = True  # whether its scores may be its values shifted and scaled
     names: tuple[str, str] = ("x", "y")
+    categories: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())  # of x and of y, if in words
 
     @cached_property
     def n(self) -> int:
@@ -103,8 +104,8 @@ def tabulate(
             f"Too few pairs: a correlation needs at least {MIN_PAIRS}, "
             f"but {x.name} and {y.name} have {n}{dropped}."
         )
-    x_values, x_level = _levels(x)
-    y_values, y_level = _levels(y)
+    x_values, x_level = _levels(x, n, n_dropped)
+    y_values, y_level = _levels(y, n, n_dropped)
     pair_number = x_level * len(y_values) + y_level
     if len(x_values) == x.n_rows:  # x has no ties, so its order is that of the cells
         cells, cell_of_row = np.empty_like(pair_number), x_level
@@ -121,15 +122,19 @@ def tabulate(
         n_dropped=n_dropped,
         has_categories=bool(x.categories or y.categories),
         names=(x.name, y.name),
+        categories=(x.categories, y.categories),
     )
     return sample, cell_of_row
 
 
-def _levels(variable: Variable) -> tuple[np.ndarray, np.ndarray]:
+def _levels(variable: Variable, n: int, n_dropped: int) -> tuple[np.ndarray, np.ndarray]:
     """The distinct values, and which of them each row has."""
     values, level_of_row = _unique(variable.values)
     if _same_but_for_rounding(values[0], values[-1]):
-        raise Undefined(f"The correlation is undefined, because {variable.name} is constant.")
+        among = f" among the {n:,} cases with no missing value" if n_dropped else ""
+        raise Undefined(
+            f"The correlation is undefined, because {variable.name} is constant{among}."
+        )
     return values, level_of_row
 
 

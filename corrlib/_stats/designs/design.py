@@ -21,11 +21,13 @@ class Design:
     sampling_weights: Variable | None = None
     within: bool = False
     covariates: tuple[Variable, ...] = ()
+    curved: bool = False  # whether the covariates that are numbers enter as splines
 
     @cached_property
     def given(self) -> list[str]:
         """The names of the options that were given."""
-        return [option.name for option in fields(self) if getattr(self, option.name)]
+        names = [option.name for option in fields(self) if option.name != "curved"]
+        return [name for name in names if getattr(self, name)]
 
     @property
     def sampling(self) -> list[Variable]:
@@ -55,8 +57,9 @@ class Design:
         if self.within:
             parts.append("within clusters")
         if self.covariates:
+            as_number = " (as a curve)" if self.curved else ""
             names = [
-                f"{covariate.name} (as a factor)" if covariate.categories else covariate.name
+                covariate.name + (" (as a factor)" if covariate.categories else as_number)
                 for covariate in self.covariates
             ]
             parts.append(f"controlling for {join_words(names)}")
@@ -82,7 +85,7 @@ class Design:
 
 
 def as_design(
-    cluster: Any, strata: Any, sampling_weights: Any, within: Any, covariates: Any
+    cluster: Any, strata: Any, sampling_weights: Any, within: Any, covariates: Any, curved: Any
 ) -> Design:
     if not isinstance(within, bool | np.bool_):
         raise InputError(
@@ -90,12 +93,19 @@ def as_design(
         )
     if within and cluster is None:
         raise InputError("within=True needs cluster=, to say which rows belong together.")
+    if not isinstance(curved, bool | np.bool_):
+        raise InputError(
+            f"curved must be True or False, not {curved!r:.40}. Give the variables as covariates=."
+        )
+    if curved and covariates is None:
+        raise InputError("curved=True needs covariates=, whose effects it lets bend.")
     return Design(
         cluster=None if cluster is None else as_labels(cluster, "cluster"),
         strata=None if strata is None else as_labels(strata, "strata"),
         sampling_weights=None if sampling_weights is None else _as_weights(sampling_weights),
         within=bool(within),
         covariates=() if covariates is None else _as_covariates(covariates),
+        curved=bool(curved),
     )
 
 

@@ -21,7 +21,7 @@ from corrlib._stats.designs.jackknife import (
 from corrlib._stats.designs.residuals import Diagnosis, ResidualEstimator
 from corrlib._stats.designs.scores import WeightedScores
 from corrlib._stats.designs.textbook import fisher_margins, residual_df, textbook_tails
-from corrlib._stats.findings import Estimate, Interval, Spread, Tails, Test
+from corrlib._stats.findings import Estimate, Interval, Source, Spread, Tails, Test
 from corrlib._stats.inference.combined import as_tails, error_under_null, sharpened
 from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.inference.pvalues import MAX_PAIRS_FOR_EXACT_TEST
@@ -38,6 +38,7 @@ class DesignFit:
     """A batch of one, since each pair has cases and replicates of its own."""
 
     def __init__(self, pair: Pair, options: Options) -> None:
+        source = Source(pair, options)
         if not options.design.given:
             pair = pair.only_group()  # With no design, the other groups are no part of its sample.
         self.options, self.cases = options, as_cases(pair, options.design)
@@ -57,7 +58,7 @@ class DesignFit:
         self.direction = 1 if self.value > 0 else -1
         self.z_size = np.arctanh(min(abs(self.value), PERFECT))
         table = self.of_table.table(self.weights, max(cases.effective_n, MIN_PAIRS))
-        self.estimate = Estimate(sample, statistic, self.value, table, cases, diagnosis)
+        self.estimate = Estimate(sample, statistic, self.value, table, cases, diagnosis, source)
         self.estimates = [self.estimate]
 
     def intervals(self) -> list[Interval]:

@@ -13,6 +13,7 @@ from corrlib._base.errors import InputError
 from corrlib._stats.data.sample import Undefined, rescale
 from corrlib._stats.designs.cases import Cases, group_ids
 from corrlib._stats.designs.jackknife import MIN_DIVISOR, summing_matrix
+from corrlib._stats.designs.splines import bends
 
 MAX_TERMS = 100
 MIN_SHARE_LEFT = 0.01  # of a variable's sum of squares; with less, it is all but determined
@@ -72,8 +73,8 @@ class ResidualEstimator:
         if cases.design.within:
             self.group = cases.replicates.of_row
         self.sum_by_group = summing_matrix(self.group)
-        numeric, indicators = _variables(cases)
-        self.values = np.column_stack([*numeric, *indicators])
+        numeric, unranked = _variables(cases, ranked)
+        self.values = np.column_stack([*numeric, *unranked])
         self.ranks = [MidRanks(values, self.group) for values in numeric] if ranked else []
         self.numbers_per_row = self.values.shape[1]
 
@@ -172,12 +173,13 @@ class ResidualEstimator:
         return variables
 
 
-def _variables(cases: Cases) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """x, y and the numeric covariates; and indicators for a factor's levels but its first."""
+def _variables(cases: Cases, ranked: bool) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """x, y and the numeric covariates; and the terms that are never ranked, which are indicators
+    for a factor's levels but its first, and the bends of a curve."""
     sample = cases.sample
     x_scores, y_scores = sample.scores
     numeric = [x_scores[sample.x[cases.cell]], y_scores[sample.y[cases.cell]]]
-    indicators: list[np.ndarray] = []
+    unranked: list[np.ndarray] = []
     n_terms = 0
     for covariate, values in zip(cases.design.covariates, cases.covariates, strict=True):
         distinct, level = np.unique(values, return_inverse=True)
@@ -188,10 +190,13 @@ def _variables(cases: Cases) -> tuple[list[np.ndarray], list[np.ndarray]]:
                 "and categories. For a factor of many levels, use cluster= and within=True."
             )
         if covariate.categories:
-            indicators.extend(level == other for other in range(1, len(distinct)))
-        else:
-            numeric.append(rescale(distinct)[level])
-    return numeric, indicators
+            unranked.extend(level == other for other in range(1, len(distinct)))
+            continue
+        numeric.append(rescale(distinct)[level])
+        if cases.design.curved:
+            terms = bends(rescale(distinct), np.bincount(level, cases.weight), sample.n, ranked)
+            unranked.extend(terms[level].T)
+    return numeric, unranked
 
 
 def _least_squares(variables: np.ndarray, weights: np.ndarray) -> LeastSquares:

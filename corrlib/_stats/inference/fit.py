@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
 from corrlib._base.errors import check_choice
 from corrlib._stats.coefficients.statistic import Statistic
 from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Sample
-from corrlib._stats.findings import Basis, Estimate, Interval, Spread, Test
+from corrlib._stats.findings import Basis, Estimate, Interval, Source, Spread, Test
 from corrlib._stats.inference.batch import Batch
 from corrlib._stats.inference.intervals import (
     INTERVALS,
@@ -33,7 +35,13 @@ from corrlib._stats.resampling.parallel import computed_once
 class IndependentFit:
     """The samples have one size and the same cells. Each gets the result that it would alone."""
 
-    def __init__(self, samples: Sequence[Sample], statistic: Statistic, options: Options) -> None:
+    def __init__(
+        self,
+        samples: Sequence[Sample],
+        statistic: Statistic,
+        options: Options,
+        pairs: Sequence[Pair] = (),  # that the samples came from, if they are to be checked
+    ) -> None:
         self.statistic, self.options = statistic, options
         self.batch = Batch(
             cells=samples[0],
@@ -43,9 +51,12 @@ class IndependentFit:
             stream=options.stream,
             stream_numbers=[0] * len(samples),
         )
+        sources = [Source(pair, options) for pair in pairs]
         self.estimates = [
-            Estimate(sample, statistic, value, stacked(sample))
-            for sample, value in zip(samples, self.batch.estimates.tolist(), strict=True)
+            Estimate(sample, statistic, value, stacked(sample), source=source)
+            for sample, value, source in zip_longest(
+                samples, self.batch.estimates.tolist(), sources
+            )
         ]
 
     @computed_once

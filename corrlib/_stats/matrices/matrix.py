@@ -28,7 +28,7 @@ from corrlib._stats.hints import (
     Values,
 )
 from corrlib._stats.matrices.descriptives import describe
-from corrlib._stats.matrices.record import MatrixRecord
+from corrlib._stats.matrices.record import MatrixRecord, pack_notes
 from corrlib._stats.matrices.rows import MatrixData, correlation_rows, difference_rows
 from corrlib._stats.options import PERMUTATIONS, Options, check_level, check_resamples
 from corrlib._stats.resampling.streams import as_stream
@@ -65,6 +65,7 @@ def correlation_matrix(
     sampling_weights: str | Values | None = None,
     within: Flag = False,
     covariates: str | Covariates | None = None,
+    curved: bool = False,
 ) -> pandas.DataFrame:
     """Correlate every pair of a table's columns, and adjust the p-values for their number.
 
@@ -120,6 +121,8 @@ def correlation_matrix(
         Whether to correlate inside the clusters, for Pearson or Spearman.
     covariates : array_like or DataFrame, optional
         One variable or several to hold fixed, for Pearson or Spearman.
+    curved : bool, default False
+        Whether to remove a curved effect of each covariate that is a number, and not just a line.
 
     Returns
     -------
@@ -171,6 +174,7 @@ def correlation_matrix(
         columns.take(sampling_weights),
         within,
         columns.take_several(covariates),
+        curved,
     )
     frequencies, grouping = as_frequencies(columns.take(weights)), columns.take(by)
     variables = columns.variables(missing == "listwise", beside=[frequencies, *design.variables])
@@ -194,6 +198,7 @@ def correlation_matrix(
     rows = difference_rows(data, options) if differences else correlation_rows(data, options)
     if not any("pvalue" in row for row in rows):
         raise InputError(rows[0]["cautions"])
+    notes = pack_notes([row.pop("notes", []) for row in rows])
     table = pandas.DataFrame(rows)
     if by is None:
         table = table.drop(columns="group")
@@ -207,6 +212,7 @@ def correlation_matrix(
         variables=describe(data, design),
         within=design.within,
         partial=bool(design.covariates),
+        packed_notes=notes,
     )
     table.attrs.update(record.to_attrs())
     return table

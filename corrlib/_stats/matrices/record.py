@@ -1,10 +1,17 @@
 """What a matrix knows beyond its rows. A DataFrame carries it in `attrs`, as plain values."""
 
-from dataclasses import asdict, dataclass
+import json
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import asdict, astuple, dataclass
 from typing import TYPE_CHECKING, Any
+
+from corrlib._base.notes import Note, Remedy
 
 if TYPE_CHECKING:
     import pandas
+
+NOTES_FORMAT_VERSION = 1  # A table with another is read by its sentences alone.
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,21 @@ class MatrixRecord:
     variables: tuple[VariableSummary, ...] = ()
     within: bool = False  # the correlations are within clusters
     partial: bool = False  # they control for covariates
+    packed_notes: str = ""  # as text, because pandas copies `attrs` at every step
+
+    def notes(self) -> dict[Hashable, list[Note]]:
+        """The notes behind the cautions, for each row's label in the index."""
+        stored = json.loads(self.packed_notes or "{}")
+        if stored.get("format_version") != NOTES_FORMAT_VERSION:
+            return {}
+        return {
+            row: [
+                Note(kind, facts, column, Remedy(*remedy) if remedy else None)
+                for kind, facts, column, remedy in notes
+            ]
+            for notes, rows in stored["notes"]
+            for row in rows
+        }
 
     def to_attrs(self) -> dict[str, Any]:
         variables = [
@@ -39,6 +61,8 @@ class MatrixRecord:
         attrs = {"tests": self.tests, "missing": self.missing, "variables": variables}
         if self.within or self.partial:
             attrs |= {"within": self.within, "partial": self.partial}
+        if self.packed_notes:
+            attrs["cautions_as_data"] = self.packed_notes
         return attrs
 
     @classmethod
@@ -53,4 +77,16 @@ class MatrixRecord:
             variables=tuple(VariableSummary(**summary) for summary in attrs.get("variables", ())),
             within=attrs.get("within", estimand.startswith("within")),
             partial=attrs.get("partial", "controlling" in estimand),
+            packed_notes=attrs.get("cautions_as_data", ""),
         )
+
+
+def pack_notes(by_row: list[list[Note]]) -> str:
+    """As JSON: each distinct list of notes, with the rows that have it."""
+    rows_of = defaultdict(list)
+    for row, notes in enumerate(by_row):
+        if notes:
+            fields = [(n.kind, n.facts, n.column, n.remedy and astuple(n.remedy)) for n in notes]
+            rows_of[json.dumps(fields, default=lambda number: number.item())].append(row)
+    entries = [(json.loads(notes), rows) for notes, rows in rows_of.items()]
+    return json.dumps({"format_version": NOTES_FORMAT_VERSION, "notes": entries}) if entries else ""

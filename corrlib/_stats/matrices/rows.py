@@ -107,8 +107,8 @@ def _heading(names: Names, options: Options) -> Row:
 
 def _rows_of_fit(fit: Fit, options: Options, finer_resamples: int) -> list[Row]:
     rows = []
-    for estimate, result in zip(fit.estimates, correlations(fit), strict=True):
-        row = as_row(result)
+    for estimate, (result, notes) in zip(fit.estimates, correlations(fit), strict=True):
+        row = as_row(result) | {"notes": notes}
         if result.pvalue < SMALL_PVALUE and 0 < result.test_resamples < finer_resamples - 1:
             finer = replace(options, n_resamples=GUARD_RESAMPLES, test_resamples=finer_resamples)
             (test,) = IndependentFit([estimate.sample], estimate.statistic, finer).tests()

@@ -1,0 +1,126 @@
+"""Does a curve hide from the coefficient, or from the adjustment for a covariate?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import sqrt
+
+import numpy as np
+from scipy.special import fdtrc
+
+from corrlib._base.notes import Note, Remedy
+from corrlib._base.text import format_apa
+from corrlib._stats.cautions.recomputing import (
+    MIN_CHANGE,
+    as_given,
+    both_values,
+    quote,
+    recompute,
+    rows_in_use,
+)
+from corrlib._stats.cautions.wild_rows import without_wild_rows
+from corrlib._stats.data.sample import Sample
+from corrlib._stats.data.variables import Variable
+from corrlib._stats.findings import Finding, Source
+from corrlib._stats.inference.independence import mid_ranks
+
+# One variable is cut into slices with equal numbers of cases, and the other's mean rank is found
+# in each. Those means must both rise and fall, and by more than chance would make them.
+MIN_SLICES, MAX_SLICES = 4, 8
+MIN_CASES_PER_SLICE = 5
+MIN_SWING = 0.75  # standard deviations of the ranks
+MIN_SHARE_EXPLAINED = 0.15  # of the ranks' variance, beyond what a straight line explains
+MIN_PART = 0.3  # the size of the coefficient in each stretch
+CURVE_LEVEL = 0.002
+
+MIN_CASES_PER_TERM = 8  # With fewer, a fitted curve follows the noise.
+MIN_CHANGE_OF_FINDING = 0.03
+
+
+def not_monotone(finding: Finding) -> Iterator[Note]:
+    estimate, source = finding.estimate, finding.estimate.source
+    if not source or source.options.design.estimand:
+        return
+    sample = as_given(estimate)
+    for side, variable in enumerate((source.pair.x, source.pair.y)):
+        stretches = _rise_and_fall(sample, side)
+        rest = without_wild_rows(source, sample) if stretches else None
+        if rest and not _rise_and_fall(as_given(rest), side):
+            return  # The bend is those rows' doing.
+        parts = [_describe_stretch(source, variable, *ends) for ends in stretches]
+        values = [value for value, _ in parts]
+        if values and min(values) <= -MIN_PART and max(values) >= MIN_PART:
+            (first, first_text), (second, second_text) = parts
+            facts = {"first": first_text, "second": second_text}
+            facts["value"] = format_apa(estimate.value, 2)
+            yield Note("not_monotone", {**facts, "change": abs(first - second) / 2}, variable.name)
+            return
+
+
+def _standardized_ranks(totals: np.ndarray, n: int) -> np.ndarray:
+    ranks = mid_ranks(totals) - n / 2
+    return ranks / sqrt(totals @ (ranks * ranks) / n)
+
+
+def _rise_and_fall(sample: Sample, side: int) -> list[np.ndarray]:
+    """The first and last value of the two stretches, in order, or nothing if there is no turn."""
+    n, levels, totals = sample.n, (sample.x, sample.y), sample.margins[side]
+    if n < MIN_SLICES * MIN_CASES_PER_SLICE or len(totals) < 3:
+        return []
+    ranks = [_standardized_ranks(margin, n) for margin in sample.margins]
+    sums = np.bincount(levels[side], sample.counts * ranks[1 - side][levels[1 - side]])
+    slice_of_level = np.arange(len(totals))
+    if len(totals) > (n_slices := min(MAX_SLICES, n // MIN_CASES_PER_SLICE)):
+        slice_of_level = (mid_ranks(totals) * (n_slices / n)).astype(int)
+    sizes = np.bincount(slice_of_level, totals)
+    slices = np.flatnonzero(sizes)
+    sizes = sizes[slices]
+    means = np.bincount(slice_of_level, sums)[slices] / sizes
+
+    explained = sizes @ (means * means) / n
+    beyond_line = explained - (ranks[side] @ sums / n) ** 2
+    if len(slices) < 3 or beyond_line < MIN_SHARE_EXPLAINED:
+        return []
+    df_curve, df_left = len(slices) - 2, n - len(slices)
+    f = beyond_line / df_curve / max((1 - explained) / df_left, np.finfo(float).eps)
+    swings = np.triu(means[None, :] - means[:, None])  # from each slice to each later one
+    if fdtrc(df_curve, df_left, f) > CURVE_LEVEL or min(swings.max(), -swings.min()) < MIN_SWING:
+        return []
+    values, stretches = (sample.x_values, sample.y_values)[side], []
+    for place in (swings.argmax(), swings.argmin()):
+        first, last = slices[list(divmod(int(place), len(slices)))]
+        stretches.append(values[(slice_of_level >= first) & (slice_of_level <= last)][[0, -1]])
+    return sorted(stretches, key=tuple)
+
+
+def _describe_stretch(
+    source: Source, variable: Variable, low: float, high: float
+) -> tuple[float, str]:
+    inside = rows_in_use(source) & (variable.values >= low) & (variable.values <= high)
+    part = recompute(source, source.pair._replace(group=inside))
+    value = part.value if part else 0.0
+    if variable.categories:
+        ends = [repr(variable.categories[int(end)]) for end in (low, high)]
+    else:
+        ends = [quote(float(f"{end:.4g}")) for end in (low, high)]
+    return value, f"{format_apa(value, 2)} where {variable.name} is from {ends[0]} to {ends[1]}"
+
+
+def curved_covariate(finding: Finding) -> Iterator[Note]:
+    """Even a small change matters if it is all that kept the interval from zero."""
+    estimate, interval, source = finding.estimate, finding.interval, finding.estimate.source
+    if not (source and interval) or source.options.design.curved:
+        return
+    design, n = source.options.design, estimate.sample.n
+    if all(z.categories for z in design.covariates):
+        return
+    curved = recompute(source, design=replace(design, curved=True))
+    if not curved or n < MIN_CASES_PER_TERM * curved.diagnosis.n_terms:
+        return
+    shift = curved.value - estimate.value
+    chance = (1 - estimate.value**2) / sqrt(n)  # about one standard error
+    was_found = interval.low > 0 or interval.high < 0
+    is_found = interval.low + shift > 0 or interval.high + shift < 0
+    least = MIN_CHANGE_OF_FINDING if was_found != is_found else MIN_CHANGE
+    if abs(shift) >= max(chance, least):
+        facts = both_values(estimate.value, curved.value)
+        yield Note("curved_covariate", facts, remedy=Remedy("curved", True))
