@@ -47,7 +47,7 @@ _FREQUENCY_NAMES = ("freq", "frequency", "count", "n")
 _PERSON = "participant|respondent|subject|student|patient|person|case|record|user"
 _CLUSTER_NAME = re.compile(rf"({_PERSON}|study|)[\W_]*id", re.IGNORECASE)
 _IDENTIFIER_NAME = re.compile(r"(?i:(?<![^\W_])id$|^id[\W_])|[a-z]I[Dd]$")
-# These name an identifier only if no value repeats: "subject" may also be a rating.
+# These name an identifier only if every value is equally common: "subject" may also be a rating.
 _POSSIBLE_IDENTIFIER_NAME = re.compile(
     rf"({_PERSON}|row|obs|serial)[\W_]*(id|no|nr|num|number|names?)?\W*|no\.?|nr\.?|#|unnamed: 0",
     re.IGNORECASE,
@@ -310,7 +310,7 @@ def _is_identifier(table: pd.DataFrame, name: str, values: pd.Series) -> bool:
     # R and pandas leave their column of row names without a heading.
     may_be_row_names = name == "column 1" and "column 2" not in table
     may_identify = may_be_row_names or _POSSIBLE_IDENTIFIER_NAME.fullmatch(name)
-    if _IDENTIFIER_NAME.search(name) or (may_identify and values.is_unique):
+    if _IDENTIFIER_NAME.search(name) or (may_identify and values.value_counts().nunique() == 1):
         return bool(values.dtype != "category" and (values % 1 == 0).all())
     return False
 

@@ -301,7 +301,8 @@ _LEFT_OUT = {
     "too_few_values": _Wording("has fewer than {min_values} values."),
     "free_text": _Wording("is free text."),
     "unordered_text": _Wording(
-        "is text with no known order ({answers}). The {remedy} option gives one.", "order"
+        "is text with no known order ({answers}). If it has one, the {remedy} option gives it.",
+        "order",
     ),
 }
 

@@ -24,6 +24,7 @@ MAX_CAUTIONS = 8
 MAX_SUBJECT_LENGTH = 80  # characters, of the list of rows that a caution names
 MAX_ROWS_ALWAYS_NAMED = 2  # A caution about all of a longer table is for "every row".
 MAX_COLUMNS_NAMED = 6
+MAX_CHANCE_IN_TABLE = 0.02  # Among many pairs, a few will show a pattern by chance alone.
 OPTIONS_WITH_FLAGS = ("interval", "null", "method", "curved")
 
 
@@ -93,7 +94,9 @@ def _instances(table: pd.DataFrame) -> Iterator[Instance]:
         if "group" in row:
             name += f" in {row['group']}"
         if " ".join(as_cautions(notes)) == text:  # or else the rows have been numbered afresh
-            yield from (Instance(name, columns, note) for note in notes)
+            for note in notes:
+                if note.facts.get("chance", 0) * len(table) <= MAX_CHANCE_IN_TABLE:
+                    yield Instance(name, columns, note)
         else:
             yield Instance(name, columns, text)
 

@@ -1,6 +1,6 @@
 """A user's results as a table to read, and as sentences for a report or a terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 
 import pandas as pd
@@ -105,18 +105,21 @@ def headline(table: pd.DataFrame) -> str:
     return _summarise_pairs(table, tested)
 
 
-def plain_words(table: pd.DataFrame) -> str:
+def plain_words(table: pd.DataFrame, group_cautions: Sequence[str] = ()) -> str:
     """Say what the strongest result means, with no statistical terms.
 
     Parameters
     ----------
     table : pandas.DataFrame
         What `corrlib.correlation_matrix` returns, without `by`.
+    group_cautions : sequence of str, optional
+        What `group_cautions` returns for that table.
 
     Returns
     -------
     str
-        One sentence on the strongest pair that the adjusted test supports, or that there is none.
+        A sentence on the strongest pair that the adjusted test supports, or that there is none. A
+        second points to the cautions, if that answer changes under another assumption.
 
     Examples
     --------
@@ -127,16 +130,26 @@ def plain_words(table: pd.DataFrame) -> str:
     """
     tested = table.dropna(subset="pvalue")
     found = tested[tested["pvalue_adjusted"] < 1 - tested["confidence_level"]]
+    row = strongest(tested if found.empty else found, 1).iloc[0]
     if found.empty:
-        first = tested.iloc[0]
-        subject = f"{first['x']} and {first['y']}" if len(table) == 1 else "any two columns"
-        return f"The data do not show that {subject} rise or fall together, though they may."
-    row = strongest(found, 1).iloc[0]
+        subject = f"{row['x']} and {row['y']}" if len(table) == 1 else "any two columns"
+        text = f"The data do not show that {subject} rise or fall together, though they may."
+    elif len(table) == 1:
+        text = f"Where {_tendency(row)}."
+    else:
+        text = f"The strongest finding is that where {_tendency(row)}."
+    notes = MatrixRecord.of(table).notes().get(row.name, [])
+    if group_cautions or any("change" in note.facts for note in notes):
+        text += " But read the cautions before you rely on that."
+    return text
+
+
+def _tendency(row: pd.Series) -> str:
     is_above = row["estimate"] > definition_of(row["method"]).null_value(row["n"])
     text = f"{row['x']} is higher, {row['y']} tends to be {'higher' if is_above else 'lower'}"
     if isinstance(row.get("estimand"), str) and row["estimand"]:
         text += f" ({row['estimand']})"
-    return f"Where {text}." if len(table) == 1 else f"The strongest finding is that where {text}."
+    return text
 
 
 def _report_difference(row: pd.Series) -> str:

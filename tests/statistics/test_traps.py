@@ -102,6 +102,24 @@ def test_a_u_is_described_by_its_two_sides():
     assert "monotone" not in str(correlate(x, np.exp(3 * x) + noise))
 
 
+def test_a_wide_matrix_of_noise_reports_no_curve_but_a_real_one_stands_out():
+    frame = pd.DataFrame(g(0).normal(size=(40, 40))).add_prefix("c")
+    table = correlation_matrix(frame)
+    assert table.cautions.str.contains("monotone").any()  # among 780 pairs, by chance
+    assert "monotone" not in " ".join(analysis.cautions(table))
+    frame["c1"] = frame["c0"] ** 2
+    assert "c0 and c1: The relation is strong" in analysis.cautions(correlation_matrix(frame))[0]
+
+
+def test_the_plain_words_point_to_a_caution_that_changes_them():
+    x, y = g(0).normal(size=(2, 40))
+    table = correlation_matrix({"x": x, "y": y - x}, "pearson")
+    assert analysis.plain_words(table) == "Where x is higher, y tends to be lower."
+    assert "read the cautions" in analysis.plain_words(table, ["The groups reverse it."])
+    coded = {"x": np.append(x, [-200] * 8), "y": np.append(y - x, [-200] * 8)}
+    assert "read the cautions" in analysis.plain_words(correlation_matrix(coded, "pearson"))
+
+
 def test_a_curved_adjustment_removes_what_a_line_leaves():
     rng = g(0)
     z = rng.lognormal(size=2000)

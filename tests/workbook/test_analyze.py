@@ -232,6 +232,7 @@ PAIR = {"a": [3, 1, 2, 2], "b": [1.5, 2, 7, 3]}
     [
         ("userID", [7, 7, 9, 9], "identifier"),
         ("Participant no.", [12, 5, 31, 8], "identifier"),
+        ("Subject", [4, 4, 9, 9], "identifier"),
         ("column 1", [617, 618, 620, 621], "identifier"),
         ("t", [0, 1, 2, 3], "counts the rows"),
         ("wave", [2, 2, None, 2], "constant"),

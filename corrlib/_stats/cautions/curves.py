@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
@@ -36,21 +37,28 @@ MIN_CASES_PER_TERM = 8  # With fewer, a fitted curve follows the noise.
 MIN_CHANGE_OF_FINDING = 0.03
 
 
+class Turn(NamedTuple):
+    stretches: list[np.ndarray]  # the first and last value of each of the two, in order
+    chance: float  # of so large a bend, if the relation were straight
+
+
 def not_monotone(finding: Finding) -> Iterator[Note]:
     estimate, source = finding.estimate, finding.estimate.source
     if not source or source.options.design.estimand:
         return
     sample = as_given(estimate)
     for side, variable in enumerate((source.pair.x, source.pair.y)):
-        stretches = _rise_and_fall(sample, side)
-        rest = without_wild_rows(source, sample) if stretches else None
+        turn = _rise_and_fall(sample, side)
+        if not turn:
+            continue
+        rest = without_wild_rows(source, sample)
         if rest and not _rise_and_fall(as_given(rest), side):
             return  # The bend is those rows' doing.
-        parts = [_describe_stretch(source, variable, *ends) for ends in stretches]
-        values = [value for value, _ in parts]
-        if values and min(values) <= -MIN_PART and max(values) >= MIN_PART:
-            (first, first_text), (second, second_text) = parts
-            facts = {"first": first_text, "second": second_text}
+        (first, first_text), (second, second_text) = (
+            _describe_stretch(source, variable, *ends) for ends in turn.stretches
+        )
+        if min(first, second) <= -MIN_PART and max(first, second) >= MIN_PART:
+            facts = {"first": first_text, "second": second_text, "chance": turn.chance}
             facts["value"] = format_apa(estimate.value, 2)
             yield Note("not_monotone", {**facts, "change": abs(first - second) / 2}, variable.name)
             return
@@ -61,11 +69,10 @@ def _standardized_ranks(totals: np.ndarray, n: int) -> np.ndarray:
     return ranks / sqrt(totals @ (ranks * ranks) / n)
 
 
-def _rise_and_fall(sample: Sample, side: int) -> list[np.ndarray]:
-    """The first and last value of the two stretches, in order, or nothing if there is no turn."""
+def _rise_and_fall(sample: Sample, side: int) -> Turn | None:
     n, levels, totals = sample.n, (sample.x, sample.y), sample.margins[side]
     if n < MIN_SLICES * MIN_CASES_PER_SLICE or len(totals) < 3:
-        return []
+        return None
     ranks = [_standardized_ranks(margin, n) for margin in sample.margins]
     sums = np.bincount(levels[side], sample.counts * ranks[1 - side][levels[1 - side]])
     slice_of_level = np.arange(len(totals))
@@ -79,17 +86,18 @@ def _rise_and_fall(sample: Sample, side: int) -> list[np.ndarray]:
     explained = sizes @ (means * means) / n
     beyond_line = explained - (ranks[side] @ sums / n) ** 2
     if len(slices) < 3 or beyond_line < MIN_SHARE_EXPLAINED:
-        return []
+        return None
     df_curve, df_left = len(slices) - 2, n - len(slices)
     f = beyond_line / df_curve / max((1 - explained) / df_left, np.finfo(float).eps)
     swings = np.triu(means[None, :] - means[:, None])  # from each slice to each later one
-    if fdtrc(df_curve, df_left, f) > CURVE_LEVEL or min(swings.max(), -swings.min()) < MIN_SWING:
-        return []
+    chance = float(fdtrc(df_curve, df_left, f))
+    if chance > CURVE_LEVEL or min(swings.max(), -swings.min()) < MIN_SWING:
+        return None
     values, stretches = (sample.x_values, sample.y_values)[side], []
     for place in (swings.argmax(), swings.argmin()):
         first, last = slices[list(divmod(int(place), len(slices)))]
         stretches.append(values[(slice_of_level >= first) & (slice_of_level <= last)][[0, -1]])
-    return sorted(stretches, key=tuple)
+    return Turn(sorted(stretches, key=tuple), chance)
 
 
 def _describe_stretch(

@@ -216,7 +216,8 @@ def groups_are_measures(pair: Pair, options: Options, suspicion: Suspicion) -> I
     design = replace(options.design, covariates=(*options.design.covariates, labels))
     if fits := _fit_both(pair, options, replace(options, design=design)):
         facts = both_values(fits[0][0].value, fits[1][0].value) | {"n_groups": len(groups)}
-        facts |= {"least": f"{min(typical):,.3g}", "most": f"{max(typical):,.3g}"}
+        least, most = (f"{float(f'{size:.3g}'):,.12g}" for size in (min(typical), max(typical)))
+        facts |= {"least": least, "most": most}
         yield Note("stacked_measures", facts, labels.name)
 
 
