@@ -50,7 +50,7 @@ def one_cell(intervals, n_samples, job):
     for x, y in samples(draw, n_samples):
         options = Options(method=method, stream=as_stream(rng), n_resamples=1000)
         batch = fit_pair(as_pair(x, y), options).batch  # so that the rivals share one bootstrap
-        names = [choose_interval(name, batch.statistic, n, batch.cells) for name in intervals]
+        names = [choose_interval(name, batch.statistic, n, batch.sample(0)) for name in intervals]
         found.append([np.ravel(limits(batch, name, 0.95)[:2]) for name in names])
     low, high = np.transpose(found, (2, 1, 0))
     above, below = np.mean(low > truth, axis=1), np.mean(high < truth, axis=1)

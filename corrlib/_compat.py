@@ -158,12 +158,12 @@ def _with_former_defaults(condition: "Condition", formers: dict[str, str]) -> "C
 def name_in_coverage(interval: str, condition: "Condition") -> str:
     """The study of intervals in 1.1 learns what `auto` means from the coverage of one sample. It
     does not know the adaptive interval, so it is told which method that sample got."""
-    from corrlib._stats.inference.intervals import method_used
+    from corrlib._stats.inference.intervals import methods_used
     from corrlib._stats.simulation.tasks import draw_batch
 
     if interval != "adaptive" or condition.study.n_samples > 1:
         return interval
-    return method_used(draw_batch(condition.tasks()[0]), interval, 0)
+    return methods_used(draw_batch(condition.tasks()[0]), interval)[0]
 
 
 def former_task_names(conditions: list["Condition"]) -> dict[str, str]:

@@ -120,7 +120,7 @@ def coefficient(
             raise InputError("ties='random' needs an rng, so that the result can be repeated.")
         stack = stacked(sample)
         value = snap_to_bounds(evaluate(statistic, stack, options.stream, first=0)).item()
-        estimate = Estimate(sample, statistic, value, stack)
+        estimate = Estimate(sample, statistic, value)
     notes = notes_on(Finding(estimate), FOR_COEFFICIENT)
     if ties == "random" and not estimate.statistic.random_ties:
         notes.append(Note("ties_ignored", {"method": options.method_name}))

@@ -6,9 +6,10 @@ from typing import Any
 
 from corrlib._base.notes import Note
 from corrlib._stats.cautions import FOR_CORRELATION, as_cautions, notes_on
+from corrlib._stats.cautions.screening import screen
 from corrlib._stats.data.pairs import as_pair
 from corrlib._stats.designs.design import as_design
-from corrlib._stats.findings import Estimate, Finding, Interval
+from corrlib._stats.findings import ALL_LEADS, Estimate, Finding, Interval
 from corrlib._stats.fits import Fit, fit_pair
 from corrlib._stats.hints import (
     Alternative,
@@ -25,6 +26,7 @@ from corrlib._stats.hints import (
     Top,
     Values,
 )
+from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.options import PERMUTATIONS, Options, check_level, check_resamples
 from corrlib._stats.resampling.streams import as_stream
 from corrlib._stats.results import Correlation, common_fields
@@ -199,11 +201,12 @@ def correlate(
 
 def correlations(fit: Fit) -> list[tuple[Correlation, list[Note]]]:
     """The result for each sample of a fit, and its cautions as data."""
-    results = []
-    for estimate, interval, test, spread in zip(
-        fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), strict=True
+    results, is_batch = [], len(fit.estimates) > 1
+    all_leads = screen(fit.batch) if is_batch and isinstance(fit, IndependentFit) else [ALL_LEADS]
+    for estimate, interval, test, spread, leads in zip(
+        fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), all_leads, strict=True
     ):
-        notes = notes_on(Finding(estimate, interval, test), FOR_CORRELATION)
+        notes = notes_on(Finding(estimate, interval, test, leads), FOR_CORRELATION)
         result = Correlation(
             **interval_fields(estimate, interval),
             pvalue=test.pvalue,

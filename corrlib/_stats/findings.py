@@ -1,12 +1,12 @@
 """What a fit finds, as plain records. The cautions read them, and the results are made of them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from corrlib._stats.coefficients.statistic import GoodnessOfFit, Statistic
-from corrlib._stats.coefficients.table import Stack
+from corrlib._stats.coefficients.table import Stack, stacked
 from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.designs.cases import Cases
@@ -17,6 +17,8 @@ from corrlib._stats.resampling.parallel import computed_once
 # What an interval's limits come from: a formula for normal variables, the sample's own cases, the
 # units of a design, or the share of the population that a sample with no variation may have missed.
 Basis = Literal["formula", "cases", "units", "unseen_share"]
+
+NO_COVARIATES = Diagnosis()
 
 
 class Source(NamedTuple):
@@ -31,10 +33,17 @@ class Estimate:
     sample: Sample
     statistic: Statistic
     value: float
-    table: Stack  # the sample's cells with their counts, or under a design with their weights
-    cases: Cases | None = None  # under a design
-    diagnosis: Diagnosis = field(default_factory=Diagnosis)  # of any covariates
     source: Source | None = None
+
+    # Under a design
+    cases: Cases | None = None
+    weighted_table: Stack | None = None
+    diagnosis: Diagnosis = NO_COVARIATES
+
+    @property
+    def table(self) -> Stack:
+        """The sample's cells with their counts, or under a design with their weights."""
+        return self.weighted_table or stacked(self.sample)
 
     @property
     def weighted_margins(self) -> list[np.ndarray]:
@@ -43,15 +52,16 @@ class Estimate:
 
     @computed_once
     def is_on_boundary(self) -> bool:
-        return self.statistic.is_on_boundary(self.table)
+        return self.statistic.definition.latent and self.statistic.is_on_boundary(self.table)
 
     @computed_once
     def goodness_of_fit(self) -> GoodnessOfFit | None:
+        if not self.statistic.definition.latent:
+            return None
         return self.statistic.goodness_of_fit(self.table, self.value)
 
 
-@dataclass(frozen=True)
-class Interval:
+class Interval(NamedTuple):
     method: str
     basis: Basis
     level: float
@@ -85,8 +95,7 @@ class Tails(NamedTuple):
         return float(self.less if alternative == "less" else self.greater)
 
 
-@dataclass(frozen=True)
-class Test:
+class Test(NamedTuple):
     null: str
     alternative: str
     tails: Tails
@@ -110,13 +119,25 @@ class Spread(NamedTuple):
     method: Literal["jackknife", "bootstrap"]
 
 
-@dataclass(frozen=True)
-class Finding:
+class Leads(NamedTuple):
+    """Which traps are worth a costly look. A batch rules most of them out for most samples."""
+
+    bend: bool = True
+    far_out_value: bool = True
+    code: bool = True
+    dominant_value: bool = True
+
+
+ALL_LEADS = Leads()
+
+
+class Finding(NamedTuple):
     """An estimate, with its interval and its test if they were asked for."""
 
     estimate: Estimate
     interval: Interval | None = None
     test: Test | None = None
+    leads: Leads = ALL_LEADS
 
     @property
     def basis(self) -> Basis | None:

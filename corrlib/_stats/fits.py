@@ -7,12 +7,11 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from corrlib._stats.coefficients.lanes import MAX_BATCHED_CELLS
-from corrlib._stats.coefficients.statistic import Statistic
 from corrlib._stats.data.pairs import Pair
-from corrlib._stats.data.sample import Sample, Undefined
+from corrlib._stats.data.sample import MIN_PAIRS, Sample, Undefined
 from corrlib._stats.designs.fit import DesignFit
 from corrlib._stats.findings import Estimate, Interval, Spread, Test
-from corrlib._stats.inference.fit import IndependentFit
+from corrlib._stats.inference.fit import IndependentFit, kind_of_sample
 from corrlib._stats.options import Options
 
 Answer = TypeVar("Answer")
@@ -47,37 +46,33 @@ def fit_pair(pair: Pair, options: Options) -> Fit:
 
 
 def can_batch(options: Options) -> bool:
-    """A design has cases of its own for each pair, and only a kernel gains from many at once."""
-    return not options.uses_design_jackknife and options.definition.kernel is not None
+    """A design has cases of its own for each pair. The coefficients with no influence kernel spend
+    their time on permutations, which a batch would not shorten."""
+    return not options.uses_design_jackknife and options.definition.influence is not None
 
 
-def answer_each(
-    pairs: Sequence[Pair], options: Options, answer: Callable[[Fit], list[Answer]]
+def answer_in_batches(
+    samples: Sequence[Sample | Undefined],
+    pairs: Sequence[Pair],  # that they came from
+    options: Options,
+    answer: Callable[[Fit], list[Answer]],
 ) -> list[Answer | Undefined]:
-    """The answer for each pair, or why it has none. Pairs with the same cells share one fit."""
+    """The answer for each sample, or why it has none. Samples of one kind share a fit."""
+    statistic = options.statistic(MIN_PAIRS)  # None of those that `can_batch` depends on n.
     answers: dict[int, Answer | Undefined] = {}
-    batches: dict[tuple[Statistic, Hashable], dict[int, Sample]] = defaultdict(dict)
-    for place, pair in enumerate(pairs):
+    batches: dict[Hashable, dict[int, Sample]] = defaultdict(dict)
+    for place, sample in enumerate(samples):
+        if isinstance(sample, Undefined):
+            answers[place] = sample
+            continue
+        statistic.check(sample)
+        is_large = sample.n_cells > MAX_BATCHED_CELLS
+        batches[place if is_large else kind_of_sample(sample)][place] = sample
+    for batch in batches.values():
+        their_pairs = [pairs[place] for place in batch]
+        fit = IndependentFit(list(batch.values()), statistic, options, their_pairs)
         try:
-            if can_batch(options):
-                sample, statistic = options.prepare(pair.sample())
-                cells = _cells_of(sample) if np.prod(sample.shape) <= MAX_BATCHED_CELLS else place
-                batches[statistic, cells][place] = sample
-            else:
-                (answers[place],) = answer(fit_pair(pair, options))
-        except Undefined as reason:
-            answers[place] = reason
-    for (statistic, _), samples in batches.items():
-        their_pairs = [pairs[place] for place in samples]
-        fit = IndependentFit(list(samples.values()), statistic, options, their_pairs)
-        try:
-            answers.update(zip(samples, answer(fit), strict=True))
-        except Undefined as reason:  # They are too few for a method, and all are of one size.
-            answers.update(dict.fromkeys(samples, reason))
-    return [answers[place] for place in range(len(pairs))]
-
-
-def _cells_of(sample: Sample) -> Hashable:
-    """All that the samples of a batch must have in common."""
-    arrays = sample.x, sample.y, sample.x_values, sample.y_values
-    return sample.n, *((array.dtype, array.tobytes()) for array in arrays)
+            answers.update(zip(batch, answer(fit), strict=True))
+        except Undefined as reason:  # They are too few for a method, and so all are of one size.
+            answers.update(dict.fromkeys(batch, reason))
+    return [answers[place] for place in range(len(samples))]

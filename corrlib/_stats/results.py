@@ -1,6 +1,7 @@
 """What the public functions return, and how each result prints."""
 
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -495,14 +496,22 @@ def common_fields(sample: Sample, statistic: Statistic) -> dict[str, Any]:
 
 def as_row(result: Result) -> dict[str, Any]:
     """The fields that fit in a table's cells, with the cautions last and as one text."""
+    kind: type = type(result)
+    names = _columns(kind, bool(result.design), getattr(result, "g2", None) is not None)
+    row = {name: getattr(result, name) for name in names}
+    row["cautions"] = " ".join(result.cautions)
+    return row
+
+
+@cache
+def _columns(kind: type, has_design: bool, has_test_of_fit: bool) -> list[str]:
     left_out = ["cautions"]
-    if not result.design:
+    if not has_design:
         left_out += ["estimand", "design", "df"]
-    if getattr(result, "g2", None) is None:
+    if not has_test_of_fit:
         left_out += ["g2", "g2_df", "g2_pvalue"]
-    names = [item.name for item in fields(result) if item.compare]  # Arrays are not compared.
-    row = {name: getattr(result, name) for name in names if name not in left_out}
-    return {**row, "cautions": " ".join(result.cautions)}
+    names = [item.name for item in fields(kind) if item.compare]  # Arrays are not compared.
+    return [name for name in names if name not in left_out]
 
 
 def _units_and_df(result: Result) -> str:

@@ -94,7 +94,7 @@ def test_a_simulation_chooses_for_each_sample_as_correlate_does(monkeypatch):
     study = corrlib.coverage(table, 28, "pearson", n_samples=40, rng=1)
     (batch,) = batches
     alone = [
-        correlate(batch.cells.x, batch.cells.y, "pearson", weights=counts)
+        correlate(batch.tables.x[:, 0], batch.tables.y[:, 0], "pearson", weights=counts)
         for counts in batch.counts.T
     ]
     assert study.interval == "adaptive" and {r.interval for r in alone} == {"jackknife", "score"}

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
+from corrlib._stats.coefficients.side_by_side import SideBySide
 from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.inference.batch import Batch
 from corrlib._stats.options import Options
@@ -75,7 +76,7 @@ def limits(*args, **options):
 def test_influence_values_are_derivatives(method):
     q = np.random.default_rng(1).dirichlet(np.ones(12)).reshape(3, 4)
     sample, statistic = as_population(q), Options(method=method, stream=Stream(1)).statistic(12)
-    value, found = statistic.influence(stacked(sample, q.reshape(1, -1, 1)))
+    value, found = statistic.influence(SideBySide.of_lanes(stacked(sample, q.reshape(1, -1, 1))))
     assert value[0] == approx(of_shares(q, method))
     assert found.reshape(3, 4) == approx(influence(q, method), abs=1e-6)
 
@@ -158,7 +159,7 @@ def test_a_simulation_gives_each_sample_the_interval_that_it_gets_alone(method):
     population = as_population(table)
     counts = draw_samples(population, 18, 0, 40, Stream(1))
     statistic = Options(method=method, stream=Stream(1)).statistic(18)
-    batch = Batch(population, counts, statistic, 2, Stream(1), range(40))
+    batch = Batch(stacked(population, counts[None]), statistic, 2, Stream(1))
     together = batch.walk.limits(1.959963985)
     alone = [limits(population.x, population.y, method, weights=lane) for lane in counts.T]
     assert np.transpose(together) == approx(np.array(alone), abs=1e-6)

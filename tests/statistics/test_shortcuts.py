@@ -1,5 +1,7 @@
 """The shortcuts that large samples and wide matrices take give what the long way gives."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,7 +9,6 @@ from scipy import stats
 
 import corrlib
 from corrlib._stats.inference import null_distributions, score
-from corrlib._stats.inference.batch import Batch
 
 
 @pytest.fixture
@@ -52,29 +53,19 @@ def test_pairs_with_the_same_margins_share_a_null_distribution(method, n, monkey
         assert row.pvalue == corrlib.correlate(columns[row.x], columns[row.y], method, rng=3).pvalue
 
 
+@pytest.mark.parametrize("method", ["pearson", "spearman"])
 @pytest.mark.parametrize(
-    ("method", "options"),
+    ("x", "y"),
     [
-        ("spearman", {}),
-        ("pearson", {"interval": "jackknife", "null": "t"}),
-        ("gamma", {"interval": "bca", "n_resamples": 200, "null": "normal"}),
-        ("blest", {"top": "high", "null": "guarded_permutation"}),
+        ([1, 2, 4], [0.3, 0.1, 7]),
+        ([1.5, 2, 4, 9, 11, 30], [2, 1, 1, 5, 8, 8]),
+        ([1, 1, 1, 2, 2, 3, 7], [1e9, 1e9 + 2, 1e9 + 1, 1e9 + 5, 1e9 + 5, 1e9 + 3, 1e9 + 9]),
     ],
 )
-def test_each_pair_of_a_batch_gets_the_very_result_that_it_gets_alone(method, options, monkeypatch):
-    rng = np.random.default_rng(2)
-    items = np.digitize(rng.normal(size=(12, 150)) + 0.3 * rng.normal(size=150), [-0.5, 0.5])
-    sizes, begin = [], Batch.__init__
-
-    def note_size(batch, *arguments, **named):
-        begin(batch, *arguments, **named)
-        sizes.append(batch.size)
-
-    monkeypatch.setattr(Batch, "__init__", note_size)
-    table = corrlib.correlation_matrix(items.T, method, rng=3, **options)
-    assert max(sizes) > 1
-    for row in table.itertuples():
-        alone = corrlib.correlate(items[row.x], items[row.y], method, rng=3, **options)
-        assert (row.low, row.high, row.se) == (alone.low, alone.high, alone.se)
-        if row.test_resamples == alone.test_resamples:  # A small one is drawn again.
-            assert (row.pvalue, row.cautions) == (alone.pvalue, " ".join(alone.cautions))
+def test_sums_of_halves_give_the_correlation_of_every_pairing(method, x, y):
+    u, v = (stats.rankdata(x), stats.rankdata(y)) if method == "spearman" else (x, y)
+    every = np.sort([np.corrcoef(u, order)[0, 1] for order in permutations(v - np.min(v))])
+    found = corrlib.significance(x, y, method, alternative="greater")
+    copies = len(every) // found.n_resamples
+    assert np.repeat(found.null_distribution, copies) == approx(every, abs=1e-12)
+    assert found.exact and found.pvalue == approx(np.mean(every >= found.estimate - 1e-10))

@@ -44,7 +44,7 @@ class Turn(NamedTuple):
 
 def not_monotone(finding: Finding) -> Iterator[Note]:
     estimate, source = finding.estimate, finding.estimate.source
-    if not source or source.options.design.estimand:
+    if not (source and finding.leads.bend) or source.options.design.estimand:
         return
     sample = as_given(estimate)
     for side, variable in enumerate((source.pair.x, source.pair.y)):
@@ -64,6 +64,15 @@ def not_monotone(finding: Finding) -> Iterator[Note]:
             return
 
 
+def slices_of_levels(totals: np.ndarray) -> np.ndarray:
+    """As [level, sample]. Where the levels are few, each is a slice."""
+    n = totals.sum(axis=0)
+    n_slices = np.minimum(MAX_SLICES, n // MIN_CASES_PER_SLICE)
+    by_rank = (mid_ranks(totals) * (n_slices / n)).astype(int)
+    are_many = np.count_nonzero(totals, axis=0) > n_slices
+    return np.where(are_many, by_rank, np.arange(len(totals))[:, None])
+
+
 def _standardized_ranks(totals: np.ndarray, n: int) -> np.ndarray:
     ranks = mid_ranks(totals) - n / 2
     return ranks / sqrt(totals @ (ranks * ranks) / n)
@@ -75,9 +84,7 @@ def _rise_and_fall(sample: Sample, side: int) -> Turn | None:
         return None
     ranks = [_standardized_ranks(margin, n) for margin in sample.margins]
     sums = np.bincount(levels[side], sample.counts * ranks[1 - side][levels[1 - side]])
-    slice_of_level = np.arange(len(totals))
-    if len(totals) > (n_slices := min(MAX_SLICES, n // MIN_CASES_PER_SLICE)):
-        slice_of_level = (mid_ranks(totals) * (n_slices / n)).astype(int)
+    slice_of_level = slices_of_levels(totals[:, None])[:, 0]
     sizes = np.bincount(slice_of_level, totals)
     slices = np.flatnonzero(sizes)
     sizes = sizes[slices]

@@ -38,7 +38,7 @@ class PolychoricStatistic(Statistic):
             estimates[chosen] = _maximum_likelihood(_move_off_boundary(tables[chosen]))
         return estimates.reshape(stack.layers, stack.lanes)
 
-    def _slopes_and_values(self, population: Stack) -> tuple[np.ndarray, np.ndarray]:
+    def _slopes_and_values(self, population: Stack) -> np.ndarray:
         """By adding a little to each cell in turn, and last to none."""
         (shares,), n_cells = population.counts, population.n_cells
         nudged = shares[:, None] + NUDGE * np.eye(n_cells, n_cells + 1)[:, :, None]
@@ -46,7 +46,8 @@ class PolychoricStatistic(Statistic):
         estimates = estimates.reshape(n_cells + 1, population.lanes)
         values = estimates[-1]
         slopes = (estimates[:-1] - values) / NUDGE
-        return slopes, np.where(np.abs(values) > NEARLY_PERFECT, np.sign(values), values)
+        values = np.where(np.abs(values) > NEARLY_PERFECT, np.sign(values), values)
+        return np.vstack([slopes, values])[None]
 
     def of_population(self, population: Sample, n: int) -> float:
         self.check(population)

@@ -13,6 +13,7 @@ import numpy as np
 from corrlib._stats.coefficients.catalogue import Definition
 from corrlib._stats.coefficients.lanes import weighted_sums
 from corrlib._stats.coefficients.products import spearman
+from corrlib._stats.coefficients.side_by_side import SideBySide
 from corrlib._stats.coefficients.table import INFLUENCE, Stack, run_kernel, stacked
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.data.variables import check_no_detection_limits
@@ -48,13 +49,15 @@ class Statistic(ABC):
         """The value that samples of size n from this population estimate."""
         return self.of(population)
 
-    def influence(self, population: Stack) -> tuple[np.ndarray, np.ndarray]:
-        """For one layer of shares: each lane's coefficient, and the influence as [cell, lane]."""
-        slopes, values = self._slopes_and_values(population)
-        return values, slopes - weighted_sums(population.counts[0], slopes)
+    def influence(self, populations: SideBySide) -> tuple[np.ndarray, np.ndarray]:
+        """For tables of shares: the coefficient of each, and the influence as [cell, table]."""
+        found = populations.apply(self._slopes_and_values)
+        slopes, values = found[:-1], found[-1]
+        return values, slopes - weighted_sums(populations.counts, slopes)
 
-    def _slopes_and_values(self, population: Stack) -> tuple[np.ndarray, np.ndarray]:
-        """The influence up to a constant. The catalogue says which coefficients are asked."""
+    def _slopes_and_values(self, population: Stack) -> np.ndarray:
+        """As [layer, cell, lane]: the influence up to a constant, and after the last cell the
+        coefficient. The catalogue says which coefficients are asked."""
         raise NotImplementedError
 
     @property
@@ -97,11 +100,10 @@ class KernelStatistic(Statistic):
             return self.of(population)
         return replace(self, m=round(self.m / n * population.n)).of(population)
 
-    def _slopes_and_values(self, population: Stack) -> tuple[np.ndarray, np.ndarray]:
+    def _slopes_and_values(self, population: Stack) -> np.ndarray:
         kernel = self.definition.influence
         assert kernel
-        (out,) = run_kernel(kernel, population, self.definition.member, INFLUENCE)
-        return out[:-1], out[-1]
+        return run_kernel(kernel, population, self.definition.member, INFLUENCE)
 
     def orient(self, sample: Sample) -> Sample:
         """The kernels take rank 1 as the top."""

@@ -39,13 +39,14 @@ class Table(NamedTuple):
 class Stack(NamedTuple):
     """Many tables. Bootstrap resamples differ by lane, permutations by layer.
 
-    An array with one layer is shared by all layers.
+    An array with one layer is shared by all layers. The pairs of a matrix can be layers too. Each
+    then has values of its own, and its own number of cases.
     """
 
     x: np.ndarray  # [layer, cell] uint32
     y: np.ndarray  # [layer, cell] uint32
     counts: np.ndarray  # [layer, cell, lane] int32, or float64 for weights and shares
-    x_values: np.ndarray
+    x_values: np.ndarray  # [level], or for the pairs of a matrix [layer, level]
     y_values: np.ndarray
 
     @property
@@ -62,7 +63,7 @@ class Stack(NamedTuple):
 
     @property
     def n(self) -> int:
-        """The number of cases, which is the same in every table."""
+        """The number of cases in the first table, and so in all its resamples."""
         return int(self.counts[0, :, 0].sum())
 
     def with_counts(self, counts: np.ndarray) -> "Stack":
@@ -100,8 +101,11 @@ def run_kernel(kernel: Callable, stack: Stack, option: int = 0, kind: int = VALU
     _, n_cells, lanes = stack.counts.shape
     per_lane = {VALUE: (), JACKKNIFE: (n_cells,), INFLUENCE: (n_cells + 1,)}[kind]
     out = np.empty((stack.layers, *per_lane, lanes))
-    one_lane = lanes == 1 and (kind == VALUE or n_cells > MAX_CELLS_FOR_GENERAL_CODE)
-    _loop_for(kernel, one_lane, kind, stack.counts.dtype)(*stack, option, out)
+    is_much_work = stack.x_values.ndim == 2 or n_cells > MAX_CELLS_FOR_GENERAL_CODE
+    one_lane = lanes == 1 and (kind == VALUE or is_much_work)
+    x, y, counts, *values = stack
+    loop = _loop_for(kernel, one_lane, kind, counts.dtype)
+    loop(x, y, counts, *np.atleast_2d(*values), option, out)
     return out
 
 
@@ -140,21 +144,23 @@ def _over_layers(kernel: Callable, one_lane: bool, kind: int) -> Callable:
         all_x: np.ndarray,
         all_y: np.ndarray,
         all_counts: np.ndarray,
-        x_values: np.ndarray,
-        y_values: np.ndarray,
+        all_x_values: np.ndarray,
+        all_y_values: np.ndarray,
         option: int,
         out: np.ndarray,
     ) -> None:
         lanes = 1 if one_lane else all_counts.shape[2]
-        n = 0.0
-        for cell in range(all_counts.shape[1]):
-            n += all_counts[0, cell, 0]
-        if kind == INFLUENCE:
-            n = 1.0  # The first lane's rounding error must not reach the others.
+        n = 1.0  # That is the total of an influence kernel's shares, whatever their rounding.
         for layer in range(len(out)):
             x = all_x[min(layer, len(all_x) - 1)]
             y = all_y[min(layer, len(all_y) - 1)]
             counts = all_counts[min(layer, len(all_counts) - 1)]
+            x_values = all_x_values[min(layer, len(all_x_values) - 1)]
+            y_values = all_y_values[min(layer, len(all_y_values) - 1)]
+            if kind != INFLUENCE and layer < len(all_x_values):  # It is a new sample.
+                n = 0.0
+                for cell in range(len(counts)):
+                    n += counts[cell, 0]
             row_totals, used_rows = _margin(x, counts, len(x_values), lanes)
             column_totals, used_columns = _margin(y, counts, len(y_values), lanes)
             table = Table(
@@ -185,7 +191,8 @@ def _loop_for(kernel: Callable, one_lane: bool, kind: int, dtype: np.dtype) -> L
 
     def can_merge_layers(stack: Stack) -> bool:
         n_layers = {"x": len(stack.x), "y": len(stack.y)}
-        return kind == VALUE and all(n_layers[name] == 1 for name in _branches_on.get(kernel, ()))
+        branches_alike = all(n_layers[name] == 1 for name in _branches_on.get(kernel, ()))
+        return kind == VALUE and len(stack.x_values) == 1 and branches_alike
 
     def interpreted(*arguments: Any) -> None:
         *arrays, option, out = arguments

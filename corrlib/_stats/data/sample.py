@@ -5,7 +5,7 @@ A variable's distinct values are its *levels*, and the distinct pairs are the sa
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import frexp
+from math import frexp, isinf
 from typing import Any
 
 import numpy as np
@@ -77,7 +77,7 @@ class Sample:
 
     def check_finite(self) -> None:
         for name, values in zip(self.names, (self.x_values, self.y_values), strict=True):
-            if np.isinf(values[[0, -1]]).any():
+            if isinf(values[0]) or isinf(values[-1]):
                 raise InputError(f"{name} holds an infinite value, which only ranks can use.")
 
     def reflected(self) -> "Sample":
@@ -91,6 +91,38 @@ class Sample:
             x_values=-self.x_values[::-1].astype(float),
             y_values=-self.y_values[::-1].astype(float),
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedVariable(Variable):
+    """A column that is sorted once, for all the pairs that it is in."""
+
+    distinct: np.ndarray  # its values in order
+    level: np.ndarray  # [row] which of them it has, or -1
+
+    @classmethod
+    def of(cls, variable: Variable) -> "RankedVariable":
+        distinct, levels = np.unique(variable.values[~variable.missing], return_inverse=True)
+        level = np.full(variable.n_rows, -1, np.min_scalar_type(-len(distinct) - 1))
+        level[~variable.missing] = levels
+        return cls(**vars(variable), distinct=distinct, level=level)
+
+    @property
+    def varies(self) -> bool:
+        return len(self.distinct) > 1 and not _same_but_for_rounding(*self.distinct[[0, -1]])
+
+    def only(self, rows: np.ndarray) -> "RankedVariable":
+        part = super().only(rows)
+        return RankedVariable(**vars(part), distinct=self.distinct, level=self.level[rows])
+
+    def levels_in_use(self) -> tuple[np.ndarray, np.ndarray]:
+        """For rows with none missing: their distinct values, and which of them each has."""
+        level = self.level.astype(np.intp)
+        in_use = np.zeros(len(self.distinct), bool)
+        in_use[level] = True
+        if in_use.all():
+            return self.distinct, level
+        return self.distinct[in_use], (in_use.cumsum() - 1)[level]
 
 
 def tabulate(
@@ -113,23 +145,34 @@ def tabulate(
     else:
         cells, cell_of_row = _unique(pair_number)
     cell_x, cell_y = np.divmod(cells, len(y_values))
-    sample = Sample(
-        x=cell_x.astype(np.uint32),
-        y=cell_y.astype(np.uint32),
-        counts=np.bincount(cell_of_row, counts).astype(np.int32),
-        x_values=x_values,
-        y_values=y_values,
+    cell_counts = np.bincount(cell_of_row, counts).astype(np.int32)
+    filled = cell_x.astype(np.uint32), cell_y.astype(np.uint32), cell_counts
+    return as_sample(x, y, filled, (x_values, y_values), n_dropped), cell_of_row
+
+
+def as_sample(
+    x: Variable,
+    y: Variable,
+    cells: tuple[np.ndarray, np.ndarray, np.ndarray],  # their levels of x and of y, and counts
+    values: tuple[np.ndarray, np.ndarray],
+    n_dropped: int,
+) -> Sample:
+    return Sample(
+        *cells,
+        *values,
         n_dropped=n_dropped,
         has_categories=bool(x.categories or y.categories),
         names=(x.name, y.name),
         categories=(x.categories, y.categories),
     )
-    return sample, cell_of_row
 
 
 def _levels(variable: Variable, n: int, n_dropped: int) -> tuple[np.ndarray, np.ndarray]:
     """The distinct values, and which of them each row has."""
-    values, level_of_row = _unique(variable.values)
+    if isinstance(variable, RankedVariable):
+        values, level_of_row = variable.levels_in_use()
+    else:
+        values, level_of_row = _unique(variable.values)
     if _same_but_for_rounding(values[0], values[-1]):
         among = f" among the {n:,} cases with no missing value" if n_dropped else ""
         raise Undefined(
@@ -161,7 +204,7 @@ def _unique(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def rescale(values: np.ndarray) -> np.ndarray:
     """Ascending values, shifted and scaled so that their powers cannot overflow."""
-    if np.isinf(values[[0, -1]]).any():  # only their order can be used
+    if isinf(values[0]) or isinf(values[-1]):  # only their order can be used
         return np.arange(len(values), dtype=float)
     if values.dtype.kind != "f":  # subtract first: floats cannot tell large integers apart
         values = (values.astype(np.uint64) - values[:1].astype(np.uint64)).astype(float)

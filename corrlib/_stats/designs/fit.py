@@ -1,12 +1,12 @@
 """The fit under a study design, with the interval and the test that its jackknife gives."""
 
-from dataclasses import replace
 from math import sqrt
 
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
 
 from corrlib._base.errors import InputError
+from corrlib._stats.coefficients.side_by_side import SideBySide
 from corrlib._stats.coefficients.statistic import TOLERANCE, snap_to_bounds
 from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import MIN_PAIRS, Undefined
@@ -58,7 +58,7 @@ class DesignFit:
         self.direction = 1 if self.value > 0 else -1
         self.z_size = np.arctanh(min(abs(self.value), PERFECT))
         table = self.of_table.table(self.weights, max(cases.effective_n, MIN_PAIRS))
-        self.estimate = Estimate(sample, statistic, self.value, table, cases, diagnosis, source)
+        self.estimate = Estimate(sample, statistic, self.value, source, cases, table, diagnosis)
         self.estimates = [self.estimate]
 
     def intervals(self) -> list[Interval]:
@@ -100,7 +100,7 @@ class DesignFit:
             name = "widened_jackknife" if self.sparse_floor else "design_jackknife"
             test = Test(name, options.alternative, as_tails(tail, self.direction))
         if null == "auto" and design.has_textbook_test and residual_df(self.estimate) > 0:
-            test = replace(test, textbook=textbook_tails(self.estimate))
+            test = test._replace(textbook=textbook_tails(self.estimate))
         return [test]
 
     def spreads(self) -> list[Spread]:
@@ -223,7 +223,7 @@ class DesignFit:
         n = max(n, MIN_PAIRS)
         rows, columns = estimate.weighted_margins
         margins = [totals[:, None] * (n / rows.sum()) for totals in (rows, columns)]
-        table = self.of_table.table(self.weights, n)
+        table = SideBySide.of_lanes(self.of_table.table(self.weights, n))
         return ScoreWalk(estimate.statistic, table, margins, self.of_table(self.weights))
 
     # The plain jackknife

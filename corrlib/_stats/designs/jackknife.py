@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
+from corrlib._stats.coefficients.side_by_side import SideBySide
 from corrlib._stats.coefficients.statistic import Statistic
 from corrlib._stats.coefficients.table import Stack, stacked
 from corrlib._stats.designs.cases import Cases
@@ -51,7 +52,7 @@ class TableEstimator:
         return values
 
     def slopes(self, weights: np.ndarray) -> np.ndarray:
-        _, influence = self.statistic.influence(self.table(weights, 1))
+        _, influence = self.statistic.influence(SideBySide.of_lanes(self.table(weights, 1)))
         return influence[self.cases.cell, 0] / weights.sum()
 
 

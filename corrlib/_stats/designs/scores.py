@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from corrlib._stats.coefficients.side_by_side import SideBySide
 from corrlib._stats.coefficients.statistic import Statistic
 from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.data.sample import MIN_PAIRS, tabulate
@@ -49,7 +50,8 @@ class WeightedScores:
         sample, cell = tabulate(x, y, np.full(x.n_rows, MIN_PAIRS), n_dropped=0)
         counts = np.bincount(cell, self.cases.weight) * (self.n / self.cases.weight.sum())
         margins = [np.bincount(level, counts)[:, None] for level in (sample.x, sample.y)]
-        return ScoreWalk(statistic, stacked(sample, counts[None, :, None]), margins, self.r)
+        table = SideBySide.of_lanes(stacked(sample, counts[None, :, None]))
+        return ScoreWalk(statistic, table, margins, self.r)
 
     def _design_effect(self) -> float:
         """How far clusters inflate the variance of r, if x and y are independent.

@@ -1,14 +1,15 @@
 """Samples side by side, and what intervals and tests are built from."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from corrlib._base.errors import InputError
+from corrlib._stats.coefficients.side_by_side import SideBySide, side_by_side
 from corrlib._stats.coefficients.statistic import Statistic, snap_to_bounds
-from corrlib._stats.coefficients.table import stacked
+from corrlib._stats.coefficients.table import Stack, stacked
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.inference.independence import Shape, mid_ranks, shape_of
 from corrlib._stats.inference.score import ScoreWalk
@@ -35,73 +36,73 @@ class BootstrapReplicates(NamedTuple):
 
 
 class Batch:
-    """Samples of one size over the same cells: one pair, a matrix's pairs, or a simulation's draws.
+    """One pair, some of a matrix's pairs, or a simulation's draws.
 
-    `cells` is any sample with those cells, and `counts` is [cell, sample]. Each sample draws its
-    bootstrap from the child of `stream` that has its entry of `stream_numbers`. Other arrays have
-    one entry for each sample, and are computed only if they are needed.
+    Its arrays have one entry for each sample, and are computed only if they are needed.
     """
 
     def __init__(
         self,
-        cells: Sample,
-        counts: np.ndarray,
+        samples: Sequence[Sample] | Stack,  # A simulation's draws come as the lanes of a stack.
         statistic: Statistic,
         n_resamples: int,
         stream: Stream,
-        stream_numbers: Sequence[int],
+        first_number: int = 0,  # of the draws, each of which has a child of `stream` to itself
     ) -> None:
-        self.cells, self.counts, self.statistic = cells, np.ascontiguousarray(counts), statistic
-        self.n_resamples, self.stream, self.stream_numbers = n_resamples, stream, stream_numbers
-        self.stack = stacked(cells, self.counts[None])
-        self.n, self.size = self.stack.n, self.stack.lanes
-        self.estimates = snap_to_bounds(statistic(self.stack)[0])
+        self.samples, self.statistic, self.n_resamples = samples, statistic, n_resamples
+        self.stream, self.first_number = stream, first_number
+        if isinstance(samples, Stack):
+            self.tables = SideBySide.of_lanes(samples)
+        else:
+            self.tables = side_by_side(samples, needs_scores=statistic.depends_on_values)
+        self.size, self.counts = self.tables.size, self.tables.counts
+        self.n = self.counts.sum(axis=0, dtype=float)
+        self.estimates = snap_to_bounds(self.of_each(statistic))
         if np.isnan(self.estimates).any():
             raise InputError(f"{statistic.method} returned NaN for a simulated sample.")
 
     def sample(self, number: int) -> Sample:
-        if self.size == 1 and np.array_equal(self.counts[:, 0], self.cells.counts):
-            return self.cells
-        return replace(self.cells, counts=self.counts[:, number].copy())
+        assert not isinstance(self.samples, Stack)
+        return self.samples[number]
+
+    def alone(self, number: int) -> "Batch":
+        """One of its samples, as a batch of one."""
+        if self.size == 1:
+            return self
+        return Batch([self.sample(number)], self.statistic, self.n_resamples, self.stream)
 
     @computed_once
     def margins(self) -> list[np.ndarray]:
         """The row totals and the column totals, each as [level, sample]."""
-        margins = []
-        for level in (self.cells.x, self.cells.y):
-            place = level[:, None].astype(int) * self.size + np.arange(self.size)
-            margins.append(np.bincount(place.ravel(), self.counts.ravel()).reshape(-1, self.size))
-        return margins
+        return [self.tables.sums_by_level(self.counts, side) for side in (0, 1)]
 
     @computed_once
     def shapes(self) -> list[Shape]:
         """Of x and of y: of their values if the coefficient uses those, or else of their ranks."""
         if not self.statistic.definition.uses_values:
             return [shape_of(mid_ranks(totals), totals) for totals in self.margins]
-        return [
-            shape_of(values[:, None], totals)
-            for values, totals in zip(self.cells.scores, self.margins, strict=True)
-        ]
+        scores = self.tables.x_scores, self.tables.y_scores
+        return [shape_of(*both) for both in zip(scores, self.margins, strict=True)]
 
     @computed_once
     def is_near_normal(self) -> np.ndarray:
         """Which samples the adaptive interval gives to the jackknife. It is for Pearson's r."""
-        suits = self.statistic.definition.uses_values and self.n >= MIN_PAIRS_NEAR_NORMAL
-        near_normal = np.full(self.size, suits)
-        if suits:
-            for shape, totals in zip(self.shapes, self.margins, strict=True):
-                near_normal &= np.count_nonzero(totals, axis=0) > MAX_RATING_VALUES
-                near_normal &= shape.is_mild
-            near_normal &= np.abs(self.estimates) < 1  # or the jackknife has nothing to measure
+        if not self.statistic.definition.uses_values:
+            return np.zeros(self.size, bool)
+        near_normal = self.n >= MIN_PAIRS_NEAR_NORMAL
+        near_normal &= np.abs(self.estimates) < 1  # or the jackknife has nothing to measure
+        for shape, totals in zip(self.shapes, self.margins, strict=True):
+            near_normal &= np.count_nonzero(totals, axis=0) > MAX_RATING_VALUES
+            near_normal &= shape.is_mild
         return near_normal
 
     @computed_once
     def walk(self) -> ScoreWalk:
-        return ScoreWalk(self.statistic, self.stack, self.margins, self.estimates)
+        return ScoreWalk(self.statistic, self.tables, self.margins, self.estimates)
 
     @computed_once
     def jackknife(self) -> JackknifeSums:
-        (values,) = jackknife(self.statistic, self.stack)
+        values = self.of_each(partial(jackknife, self.statistic))
         squares, cubes = sums_of_deviations(values, self.counts, 2, 3)
         return JackknifeSums(squares, cubes, self.counts.sum(axis=0, where=np.isnan(values)))
 
@@ -111,7 +112,23 @@ class Batch:
 
     @computed_once
     def bootstrap(self) -> BootstrapReplicates:
-        streams = [self.stream.child(number) for number in self.stream_numbers]
-        values, n_redrawn = bootstrap(self.stack, self.statistic, self.n_resamples, streams)
+        resample = partial(bootstrap, statistic=self.statistic, count=self.n_resamples)
+        if isinstance(self.samples, Stack):
+            numbers = range(self.first_number, self.first_number + self.size)
+            values, n_redrawn = resample(
+                self.samples, streams=list(map(self.stream.child, numbers))
+            )
+        else:  # Each is resampled over its own cells, as it would be alone.
+            streams = [self.stream.child(0)]
+            found = [resample(stacked(sample), streams=streams) for sample in self.samples]
+            values, n_redrawn = map(np.concatenate, zip(*found, strict=True))
         values.sort(axis=1)
         return BootstrapReplicates(values, n_redrawn)
+
+    def of_each(self, function: Callable[[Stack], np.ndarray]) -> np.ndarray:
+        """A function of a stack, as [..., sample]. The samples on a grid go one size at a time."""
+        if not self.tables.share_cells or (self.n == self.n[0]).all():
+            return self.tables.apply(function)
+        by_size = [np.flatnonzero(self.n == n) for n in np.unique(self.n)]
+        found = [self.tables.only(samples).apply(function) for samples in by_size]
+        return np.concatenate(found, axis=-1).take(np.argsort(np.concatenate(by_size)), axis=-1)

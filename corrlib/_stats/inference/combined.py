@@ -33,7 +33,7 @@ def combined_tails(batch: Batch) -> list[Tails]:
     if not batch.is_near_normal.all():
         by_score = ndtr(-direction * batch.walk.distance_from_zero())
         tail = np.where(batch.is_near_normal, tail, sharpened(by_score, tail))
-    return [as_tails(*found) for found in zip(tail, direction, strict=True)]
+    return [as_tails(*found) for found in zip(tail.tolist(), direction.tolist(), strict=True)]
 
 
 def error_under_null(z_error: ArrayLike, r: ArrayLike, statistic: Statistic) -> np.ndarray:
@@ -61,8 +61,8 @@ def as_tails(tail: float, direction: float) -> Tails:
 def _permutation_tail(batch: Batch, direction: np.ndarray) -> np.ndarray:
     """That of the values for Pearson's r, and of the mid-ranks for the other coefficients."""
     x, y = batch.shapes
-    products = x.standardized[batch.cells.x] * y.standardized[batch.cells.y]
-    r = weighted_sums(batch.counts, products) / batch.n
+    cell_x, cell_y = batch.tables.in_cells(x.standardized, y.standardized)
+    r = weighted_sums(batch.counts, cell_x * cell_y) / batch.n
     tail = independence_tail(r, direction, batch.n, x, y)
     # Near the very end, a smooth curve can fall below the chance of the sample's own table.
     at_the_end = np.abs(r) > 1 - TOLERANCE

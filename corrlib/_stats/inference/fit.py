@@ -1,26 +1,26 @@
 """The fit to samples of independent cases."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
 from corrlib._base.errors import check_choice
+from corrlib._stats.coefficients.side_by_side import MAX_LEVELS_IN_GRID
 from corrlib._stats.coefficients.statistic import Statistic
-from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.findings import Basis, Estimate, Interval, Source, Spread, Test
-from corrlib._stats.inference.batch import Batch
+from corrlib._stats.inference.batch import MAX_RATING_VALUES, Batch
 from corrlib._stats.inference.intervals import (
     INTERVALS,
     choose_interval,
     limits,
     margins_of_error,
-    method_used,
+    methods_used,
 )
 from corrlib._stats.inference.pvalues import (
+    MAX_PAIRS_FOR_EXACT_TEST,
     NULLS,
     formula_tails,
     null_of_no_correlation,
@@ -32,8 +32,19 @@ from corrlib._stats.resampling.jackknife import can_jackknife
 from corrlib._stats.resampling.parallel import computed_once
 
 
+def kind_of_sample(sample: Sample) -> tuple[int, bool, int]:
+    """Samples of one kind get the same methods, and take about the same room in a batch."""
+    n_rows, n_columns = sample.shape
+    fits_grid = max(n_rows, n_columns) <= MAX_LEVELS_IN_GRID
+    return (
+        min(sample.n, MAX_PAIRS_FOR_EXACT_TEST + 1),
+        min(n_rows, n_columns) <= MAX_RATING_VALUES,
+        0 if fits_grid else sample.n_cells.bit_length(),
+    )
+
+
 class IndependentFit:
-    """The samples have one size and the same cells. Each gets the result that it would alone."""
+    """The samples are of one `kind_of_sample`. Each gets the result that it would alone."""
 
     def __init__(
         self,
@@ -43,17 +54,11 @@ class IndependentFit:
         pairs: Sequence[Pair] = (),  # that the samples came from, if they are to be checked
     ) -> None:
         self.statistic, self.options = statistic, options
-        self.batch = Batch(
-            cells=samples[0],
-            counts=np.column_stack([sample.counts for sample in samples]),
-            statistic=statistic,
-            n_resamples=options.n_resamples,
-            stream=options.stream,
-            stream_numbers=[0] * len(samples),
-        )
+        self.batch = Batch(samples, statistic, options.n_resamples, options.stream)
+        self.first = samples[0]
         sources = [Source(pair, options) for pair in pairs]
         self.estimates = [
-            Estimate(sample, statistic, value, stacked(sample), source=source)
+            Estimate(sample, statistic, value, source)
             for sample, value, source in zip_longest(
                 samples, self.batch.estimates.tolist(), sources
             )
@@ -62,18 +67,16 @@ class IndependentFit:
     @computed_once
     def method(self) -> str:
         """The interval's name, with `auto` settled."""
-        batch = self.batch
-        return choose_interval(self.options.interval, self.statistic, batch.n, batch.cells)
+        return choose_interval(self.options.interval, self.statistic, self.first.n, self.first)
 
     def intervals(self) -> list[Interval]:
         batch, recipe, level = self.batch, INTERVALS[self.method], self.options.confidence_level
         low, high, collapsed = limits(batch, self.method, level)
         basis: Basis = "formula" if recipe.is_formula else "cases"
+        methods = methods_used(batch, self.method)
         return [
             Interval(
-                method="unseen_share"
-                if collapsed[number]
-                else method_used(batch, self.method, number),
+                method="unseen_share" if collapsed[number] else methods[number],
                 basis="unseen_share" if collapsed[number] else basis,
                 level=level,
                 low=float(low[number]),
@@ -89,21 +92,21 @@ class IndependentFit:
         batch, options = self.batch, self.options
         if check_choice("null", options.null, NULLS) != "auto":
             return run_tests(batch, options.null, options.alternative, options.test_resamples)
-        null = null_of_no_correlation(self.statistic, batch.n)
+        null = null_of_no_correlation(self.statistic, self.first.n)
         tests = run_tests(batch, null, options.alternative, options.test_resamples)
         textbook = textbook_null(self.statistic)
         if textbook is None:
             return tests
+        by_textbook = formula_tails(batch, textbook)
         return [
-            replace(test, textbook=formula_tails(batch, number, textbook))
-            for number, test in enumerate(tests)
+            test._replace(textbook=tails) for test, tails in zip(tests, by_textbook, strict=True)
         ]
 
     def spreads(self) -> list[Spread]:
         """From the bootstrap if the interval ran one, or if the jackknife would be too slow."""
         batch = self.batch
         has_bootstrap = INTERVALS[self.method].uses_bootstrap
-        if has_bootstrap or not can_jackknife(self.statistic, batch.stack.n_cells):
+        if has_bootstrap or not can_jackknife(self.statistic, self.first.n_cells):
             return [Spread(float(row.std(ddof=1)), "bootstrap") for row in batch.bootstrap.values]
         return [Spread(error, "jackknife") for error in np.sqrt(batch.jackknife_variance).tolist()]
 

@@ -43,7 +43,7 @@ def shape_of(scores: np.ndarray, totals: np.ndarray) -> Shape:
         standardized=z,
         skewness=weighted_sums(shares, squares * z),
         kurtosis=weighted_sums(shares, squares * squares),
-        step=np.diff(z, axis=0).min(axis=0),
+        step=np.diff(z, axis=0).min(axis=0, where=totals[1:] > 0, initial=np.inf),
     )
 
 
@@ -52,14 +52,14 @@ def mid_ranks(totals: np.ndarray) -> np.ndarray:
 
 
 def independence_tail(
-    r: np.ndarray, direction: np.ndarray, n: float, x: Shape, y: Shape
+    r: np.ndarray, direction: np.ndarray, n: np.ndarray | float, x: Shape, y: Shape
 ) -> np.ndarray:
     """The chance that independent variables of these shapes go as far as r, up (1) or down (-1).
 
     A fitted beta distribution ends too soon on its short side. The t test is safe on that side, and
     unsafe on the other, so the larger of their two tails is taken.
     """
-    n = max(n, MIN_CASES)
+    n = np.maximum(n, MIN_CASES)
     continuity_correction = x.step * y.step / (2 * n)
     reached = np.clip(direction * r - continuity_correction, -1, 1)
     with np.errstate(divide="ignore"):
@@ -69,7 +69,7 @@ def independence_tail(
     return np.fmax(by_moments, stdtr(n - 2, -t))
 
 
-def permutation_moments(n: float, x: Shape, y: Shape) -> tuple[np.ndarray, np.ndarray]:
+def permutation_moments(n: np.ndarray | float, x: Shape, y: Shape) -> tuple[np.ndarray, np.ndarray]:
     """The skewness and kurtosis of r. Its mean is 0, and its variance is 1 / (n - 1)."""
     skewness = x.skewness * y.skewness * np.sqrt(n - 1) / (n - 2)
     if_normal = 3 * (n - 1) / (n + 1)

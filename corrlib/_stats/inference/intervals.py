@@ -90,13 +90,13 @@ def jackknife(batch: Batch, level: float) -> Limits:
     return np.minimum(low, r), np.maximum(high, r)
 
 
-def _near_miss_loss(totals: np.ndarray, n: int) -> np.ndarray:
+def _near_miss_loss(totals: np.ndarray, n: np.ndarray) -> np.ndarray:
     """The mean squared loss to a perfect correlation when one case slips to the next category.
 
     A slip across a gap of g standard deviations of the ranks costs g² / 2n. The case and the
     direction are taken at random. Without ties the gaps are tiny, and so is the result.
     """
-    rank_variance = (n**3 - lane_sums(totals**3)) / (12 * n)
+    rank_variance = (n * n * n - lane_sums(totals**3)) / (12 * n)
     last_used = np.maximum.accumulate(np.where(totals > 0, np.arange(len(totals))[:, None], 0))
     below, above = np.take_along_axis(totals, last_used[:-1], axis=0), totals[1:]
     beside_gap = np.where((below > 0) & (above > 0), below + above, 0)
@@ -118,11 +118,11 @@ def adaptive(batch: Batch, level: float) -> Limits:
     return low, high
 
 
-def method_used(batch: Batch, name: str, number: int) -> str:
-    """The name of the method that one sample gets."""
+def methods_used(batch: Batch, name: str) -> list[str]:
+    """The name of the method that each sample gets."""
     if name == "adaptive":
-        return "jackknife" if batch.is_near_normal[number] else "score"
-    return name
+        return ["jackknife" if near_normal else "score" for near_normal in batch.is_near_normal]
+    return [name] * batch.size
 
 
 # The bootstrap
@@ -237,11 +237,11 @@ def limits(batch: Batch, name: str, level: float) -> tuple[np.ndarray, np.ndarra
     return low, high, collapsed
 
 
-def margins_of_error(batch: Batch, name: str, level: float, number: int = 0) -> np.ndarray:
-    """How far one sample's interval extends below and above its estimate."""
-    if method_used(batch, name, number) == "score":
+def margins_of_error(batch: Batch, name: str, level: float) -> np.ndarray:
+    """How far the first sample's interval extends below and above its estimate."""
+    if methods_used(batch, name)[0] == "score":
         quantile = normal_quantile(level)
-        return np.array([batch.walk.margin_of_error(number, side, quantile) for side in (-1, 1)])
+        return np.array([batch.walk.margin_of_error(0, side, quantile) for side in (-1, 1)])
     low, high, _ = limits(batch, name, level)
-    estimate = batch.estimates[number]
-    return np.maximum(0, [estimate - low[number], high[number] - estimate])
+    estimate = batch.estimates[0]
+    return np.maximum(0, [estimate - low[0], high[0] - estimate])

@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from corrlib._base.errors import InputError
+from corrlib._stats.coefficients.products import pearson, spearman
 from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic
 from corrlib._stats.coefficients.table import Stack, run_kernel
 from corrlib._stats.data.sample import Sample
-from corrlib._stats.resampling import nulls
+from corrlib._stats.inference.independence import mid_ranks
+from corrlib._stats.resampling import nulls, pairings
 from corrlib._stats.resampling.bootstrap import first_defined, in_pieces
 from corrlib._stats.resampling.jackknife import jackknife, sums_of_deviations
 from corrlib._stats.resampling.streams import Stream
@@ -55,6 +57,10 @@ def null_distribution(
 def _resample(
     sample: Sample, statistic: Statistic, null: str, count: int, stream: Stream
 ) -> NullDistribution:
+    is_product_moment = statistic.definition.kernel in (pearson, spearman)
+    is_plain = null in ("permutation", "guarded_permutation")
+    if is_product_moment and is_plain and sample.n <= pairings.MAX_CASES:
+        return NullDistribution(_of_every_pairing(sample, statistic), True, 0, statistic)
     if null in BOOTSTRAP_NULLS:
         tables = BOOTSTRAP_NULLS[null](sample, stream)
     else:
@@ -78,6 +84,14 @@ def _resample(
     else:
         values, n_redrawn = first_defined(draw, count)
     return NullDistribution(np.sort(values), exact, n_redrawn, test_statistic)
+
+
+def _of_every_pairing(sample: Sample, statistic: Statistic) -> np.ndarray:
+    """Ties make each arrangement come up equally often, and one of its copies is kept."""
+    scores = sample.scores if statistic.depends_on_values else map(mid_ranks, sample.margins)
+    values = pairings.correlations_of_pairings(*map(np.repeat, scores, sample.margins))
+    copies = len(values) // nulls.count_arrangements(sample)
+    return np.ascontiguousarray(values[::copies])
 
 
 def _studentized(

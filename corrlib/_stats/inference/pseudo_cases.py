@@ -10,11 +10,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from corrlib._stats.coefficients.lanes import lane_sums
-from corrlib._stats.coefficients.table import Stack
+from corrlib._stats.coefficients.side_by_side import SideBySide
 
-MAX_SUPPORT = (
-    12  # the most values of a variable that get pseudo-cases; even, so reversal mirrors it
-)
+# The most values of a variable that get pseudo-cases. It is even, so that reversal mirrors them.
+MAX_SUPPORT = 12
 COARSENESS = 0.25  # how much wide categories loosen the pseudo-cases
 
 
@@ -27,27 +26,49 @@ class Support(NamedTuple):
     coarseness: np.ndarray  # [lane] about the squared gap between points, in standard deviations
 
 
-def with_pseudo_cases(samples: Stack, margins: list[np.ndarray]) -> tuple[Stack, np.ndarray]:
-    """The samples on a list of cells with room for the pseudo-cases, and those as [cell, lane]."""
-    (x,), (y,), (counts,) = samples.x, samples.y, samples.counts
+def with_pseudo_cases(
+    samples: SideBySide, margins: list[np.ndarray]
+) -> tuple[SideBySide, np.ndarray]:
+    """The samples on lists of cells with room for the pseudo-cases, and those as [cell, sample]."""
     rows, columns = margins
     u, v = _normal_scores(rows), _normal_scores(columns)
     sums_of_squares = lane_sums(rows * u**2) * lane_sums(columns * v**2)
-    correlation = lane_sums(counts * u[x] * v[y]) / np.sqrt(sums_of_squares)
+    cell_u, cell_v = samples.in_cells(u, v)
+    correlation = lane_sums(samples.counts * cell_u * cell_v) / np.sqrt(sums_of_squares)
     x_support, y_support = _support(rows, u), _support(columns, v)
-    weights = _spread(x_support, y_support, correlation, rows[:, 0].sum())
+    weights = _spread(x_support, y_support, correlation, rows.sum(axis=0))
 
     # Number each pair of levels, and list those that are either seen or imagined.
-    seen = x.astype(np.int64) * len(columns) + y
-    imagined = x_support.level[:, None] * len(columns) + y_support.level
-    cells = np.sort(np.append(seen, imagined), kind="stable")  # `seen` is in order already
-    cells = cells[np.diff(cells, prepend=-1) > 0]
+    seen = samples.x.astype(np.int64) * len(columns) + samples.y
+    imagined = (x_support.level[:, None] * len(columns) + y_support.level).reshape(-1, samples.size)
+    cells, place_of_seen, place_of_imagined = _union(seen, imagined)
 
-    observed, pseudo_cases = np.zeros((2, len(cells), samples.lanes))
-    observed[cells.searchsorted(seen)] = counts
-    np.add.at(pseudo_cases, (cells.searchsorted(imagined), np.arange(samples.lanes)), weights)
-    cell_x, cell_y = (level.astype(np.uint32)[None] for level in np.divmod(cells, len(columns)))
-    return samples._replace(x=cell_x, y=cell_y, counts=observed[None]), pseudo_cases
+    def in_new_cells(places: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+        flat_places = places * samples.size + np.arange(samples.size)
+        totals = np.bincount(flat_places.ravel(), amounts.ravel(), len(cells) * samples.size)
+        return totals.reshape(-1, samples.size)
+
+    x, y = (level.astype(np.uint32) for level in np.divmod(cells, len(columns)))
+    observed = in_new_cells(place_of_seen, samples.counts)
+    return samples._replace(x=x, y=y, counts=observed), in_new_cells(place_of_imagined, weights)
+
+
+def _union(seen: np.ndarray, imagined: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct numbers in order, and the place there of each seen and each imagined one.
+
+    Each column of `seen` makes one list. If it has only one, all of `imagined` go into that.
+    """
+    n_lists = seen.shape[1]
+    numbers = np.hstack([seen.T, imagined.reshape(-1, n_lists).T])  # [list, number]
+    order = np.argsort(numbers, kind="stable")  # which is quick, since `seen` is in order already
+    lists = np.arange(n_lists)[:, None]
+    ascending = numbers[lists, order]
+    ascending_places = np.cumsum(np.diff(ascending, prepend=-1) > 0, axis=1) - 1
+    distinct = np.repeat(ascending[:, -1:], ascending_places.max() + 1, axis=1)
+    distinct[lists, ascending_places] = ascending
+    places = np.empty_like(order)
+    places[lists, order] = ascending_places
+    return distinct.T, places.T[: len(seen)], places.T[len(seen) :].reshape(imagined.shape)
 
 
 def _normal_scores(totals: np.ndarray) -> np.ndarray:
@@ -80,10 +101,10 @@ def _support(totals: np.ndarray, scores: np.ndarray) -> Support:
     )
 
 
-def _spread(x: Support, y: Support, correlation: np.ndarray, n: float) -> np.ndarray:
+def _spread(x: Support, y: Support, correlation: np.ndarray, n: np.ndarray) -> np.ndarray:
     """One pseudo-case in all, as [row, column, lane]. It is spread evenly if the correlation is
     weak, and thins out away from the diagonal if it is strong."""
-    swap = 12 / (n**3 - n)  # what one swap of neighbours costs a perfect ranking
+    swap = 12 / (n * n * n - n)  # what one swap of neighbours costs a perfect ranking
     noise = 1 - correlation**2 + swap + COARSENESS * (x.coarseness + y.coarseness) / 2
     distance = x.score[:, None] - np.sign(correlation) * y.score
     weights = np.exp(-((correlation**2 / noise * distance / 2) ** 2))

@@ -1,15 +1,21 @@
 """Tests of no association, by resampling or by formula. docs/formulas.md defines each."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, stdtr
 
 from corrlib._base.errors import InputError, check_choice
 from corrlib._stats.coefficients.catalogue import DEFINITIONS, supporting
-from corrlib._stats.coefficients.statistic import TOLERANCE, KernelStatistic, Statistic
+from corrlib._stats.coefficients.lanes import lane_sums
+from corrlib._stats.coefficients.statistic import (
+    TOLERANCE,
+    KernelStatistic,
+    Statistic,
+    snap_to_bounds,
+)
 from corrlib._stats.coefficients.table import stacked
 from corrlib._stats.data.sample import Sample, Undefined, standardized_moment
 from corrlib._stats.findings import Tails, Test
@@ -75,22 +81,23 @@ def run_tests(batch: Batch, null: str, alternative: str, n_resamples: int) -> li
         return [Test(null, alternative, normal_tails(z)) for z in batch.walk.distance_from_zero()]
     if null == "combined":
         return [Test(null, alternative, tails) for tails in combined_tails(batch)]
-    numbers = range(batch.size)
     if null in FORMULA_NULLS:
-        return [Test(null, alternative, formula_tails(batch, number, null)) for number in numbers]
+        return [Test(null, alternative, tails) for tails in formula_tails(batch, null)]
+    numbers = range(batch.size)
     tests = [_resampling_test(batch, number, null, alternative, n_resamples) for number in numbers]
     if null == "guarded_permutation":
-        return [_guarded(test, batch, number) for number, test in enumerate(tests)]
+        return [_guarded(test, batch.alone(number)) for number, test in enumerate(tests)]
     return tests
 
 
-def normal_tails(z: float) -> Tails:
+def normal_tails(z: Any) -> Tails:
     return Tails(less=ndtr(z), greater=ndtr(-z))
 
 
-def t_test(r: float, df: int) -> Tails:
+def t_test(r: Any, df: Any) -> Tails:
+    """Of one correlation, or of an array of them."""
     with np.errstate(divide="ignore"):
-        t = r * np.sqrt(df / np.float64((1 - r) * (1 + r)))
+        t = r * np.sqrt(np.divide(df, (1 - r) * (1 + r)))
     return Tails(less=stdtr(df, t), greater=stdtr(df, -t))
 
 
@@ -126,44 +133,48 @@ def _resampling_test(
     observed = test_statistic(stacked(sample)).item()
     rounding = TOLERANCE * max(1, abs(observed))
     itself = 0 if exact else 1  # A full list holds the sample already.
+    n_at_most = values.searchsorted(observed + rounding, "right")
+    n_at_least = len(values) - values.searchsorted(observed - rounding, "left")
     tails = Tails(
-        less=(np.sum(values <= observed + rounding) + itself) / (len(values) + itself),
-        greater=(np.sum(values >= observed - rounding) + itself) / (len(values) + itself),
+        less=(n_at_most + itself) / (len(values) + itself),
+        greater=(n_at_least + itself) / (len(values) + itself),
     )
     of_the_coefficient = None if null == "studentized_permutation" else values
     return Test(null, alternative, tails, exact, len(values), n_redrawn, of_the_coefficient)
 
 
-def _guarded(permutation: Test, batch: Batch, number: int) -> Test:
+def _guarded(permutation: Test, alone: Batch) -> Test:
     """In each tail, the larger of the permutation's p-value and the default interval's."""
-    interval = choose_interval("auto", batch.statistic, batch.n, batch.cells)
-    gap = batch.estimates[number] - batch.statistic.definition.null_value(batch.n)
-    guard = invert_interval(gap, partial(margins_of_error, batch, interval, number=number))
+    sample, statistic = alone.sample(0), alone.statistic
+    interval = choose_interval("auto", statistic, sample.n, sample)
+    gap = alone.estimates[0] - statistic.definition.null_value(sample.n)
+    guard = invert_interval(gap, partial(margins_of_error, alone, interval))
     tails = Tails(*np.maximum(permutation.tails, guard))
-    return replace(permutation, tails=tails, exact=False, distribution=None)
+    return permutation._replace(tails=tails, exact=False, distribution=None)
 
 
-def formula_tails(batch: Batch, number: int, null: str) -> Tails:
-    r, n = batch.estimates[number], batch.n
-    if null == "fisher" and n < 4:
-        raise Undefined(f"Too few pairs: null='fisher' needs 4, not {n}.")
+def formula_tails(batch: Batch, null: str) -> list[Tails]:
+    r, n = batch.estimates, batch.n
     if null == "t":
-        return t_test(r, n - 2)
-    if null == "fisher":
+        less, greater = t_test(r, n - 2)
+    elif null == "fisher":
+        if n.min() < 4:
+            raise Undefined(f"Too few pairs: null='fisher' needs 4, not {n.min():.0f}.")
         with np.errstate(divide="ignore"):
-            return normal_tails(np.arctanh(r) * np.sqrt(n - 3))
-    if batch.statistic.definition.counts_pairs:
-        return normal_tails(_kendall_z(batch.sample(number)))
-    return normal_tails(r * np.sqrt(n - 1))
+            less, greater = normal_tails(np.arctanh(r) * np.sqrt(n - 3))
+    elif batch.statistic.definition.counts_pairs:
+        less, greater = normal_tails(_kendall_z(batch))
+    else:
+        less, greater = normal_tails(r * np.sqrt(n - 1))
+    return [Tails(*tails) for tails in np.column_stack([less, greater]).tolist()]
 
 
-def _kendall_z(sample: Sample) -> float:
+def _kendall_z(batch: Batch) -> np.ndarray:
     """Concordant minus discordant pairs, over their exact standard deviation under permutation."""
-    n = float(sample.n)
+    n, margins = batch.n, batch.margins
     pairs, triples = n * (n - 1), n * (n - 1) * (n - 2)  # each in every order
-    margins = [totals.astype(float) for totals in sample.margins]
-    x_pairs, y_pairs = (np.sum(tied * (n - tied)) for tied in margins)
-    x_triples, y_triples = (triples - np.sum(tied * (tied - 1) * (tied - 2)) for tied in margins)
+    x_pairs, y_pairs = (lane_sums(tied * (n - tied)) for tied in margins)
+    x_triples, y_triples = (triples - lane_sums(tied * (tied - 1) * (tied - 2)) for tied in margins)
     variance = x_triples * y_triples / (9 * triples) + x_pairs * y_pairs / (2 * pairs)
-    somers_d = KernelStatistic("somers_d", DEFINITIONS["somers_d"]).of(sample)
+    somers_d = snap_to_bounds(batch.of_each(KernelStatistic("somers_d", DEFINITIONS["somers_d"])))
     return somers_d * x_pairs / 2 / np.sqrt(variance)

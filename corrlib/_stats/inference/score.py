@@ -12,8 +12,8 @@ position always rises.
 import numpy as np
 
 from corrlib._stats.coefficients.lanes import lane_sums, weighted_sums
+from corrlib._stats.coefficients.side_by_side import SideBySide
 from corrlib._stats.coefficients.statistic import TOLERANCE, Statistic
-from corrlib._stats.coefficients.table import Stack
 from corrlib._stats.inference.pseudo_cases import with_pseudo_cases
 
 SAMPLES_SHARE = 1 / 3  # of the variance; to first order, this removes the skew of the distance
@@ -32,17 +32,20 @@ OVERSHOOT = 1.05
 
 
 class ScoreWalk:
-    """The walks from the samples in the lanes of a stack. Arrays have one entry a sample."""
+    """The walks from the samples that lie side by side. Arrays have one entry a sample."""
 
     def __init__(
-        self, statistic: Statistic, samples: Stack, margins: list[np.ndarray], estimates: np.ndarray
+        self,
+        statistic: Statistic,
+        samples: SideBySide,
+        margins: list[np.ndarray],
+        estimates: np.ndarray,
     ) -> None:
-        self.statistic, self.estimates, self.n = statistic, estimates, margins[0][:, 0].sum()
-        self.stack, pseudo_cases = with_pseudo_cases(samples, margins)
-        (counts,) = self.stack.counts
-        self.observed = counts / self.n
-        self.start = _as_shares(counts + pseudo_cases)
-        self.start_correlation, self.start_influence = self._influence(self.start)
+        self.statistic, self.estimates, self.n = statistic, estimates, margins[0].sum(axis=0)
+        samples, pseudo_cases = with_pseudo_cases(samples, margins)
+        self.observed = samples.counts / self.n
+        self.start = samples._replace(counts=_as_shares(samples.counts + pseudo_cases))
+        self.start_correlation, self.start_influence = statistic.influence(self.start)
         self._paths: dict[tuple[int, float], tuple[float, np.ndarray]] = {}
 
     def limits(self, quantile: float) -> tuple[np.ndarray, np.ndarray]:
@@ -100,7 +103,8 @@ class ScoreWalk:
         """
         position, distance = direction * self.estimates[sample], np.zeros(len(sample))
         active = np.flatnonzero((position < end) & (quantile > 0))
-        shares = self.start.take(sample[active], axis=1)
+        start, n = self.start.only(sample[active]), self.n[sample[active]]
+        shares, observed = start.counts, self.observed.take(sample[active], axis=1)
         correlation = self.start_correlation[sample[active]]
         influence = self.start_influence.take(sample[active], axis=1)
         for _ in range(MAX_STEPS):
@@ -108,7 +112,7 @@ class ScoreWalk:
                 break
             # Move to the present population, or as far towards it as the walk may go.
             heading, here, so_far = direction[active], position[active], distance[active]
-            variance, score = self._variance_and_score(sample[active], shares, influence)
+            variance, score = _variance_and_score(shares, observed, influence, n)
             advance = np.fmax(heading * correlation - here, 0)
             rise = np.where(advance > 0, np.fmax(-heading * score - so_far, 0), 0)
             part = np.fmin(
@@ -122,41 +126,43 @@ class ScoreWalk:
             if not goes_on.any():
                 break
             if not goes_on.all():
-                active, variance = active[goes_on], variance[goes_on]
-                shares = shares.compress(goes_on, axis=1)
-                influence = influence.compress(goes_on, axis=1)
+                kept = np.flatnonzero(goes_on)
+                start = start.only(kept)
+                active, variance, n, shares, observed, influence = (
+                    array.take(kept, axis=-1)
+                    for array in (active, variance, n, shares, observed, influence)
+                )
 
             # Tilt it into the next population.
             stride = np.fmax(MIN_STRIDE, STRIDE_PER_DISTANCE * distance[active])
             if len(shares) > MAX_CELLS_FOR_SHORT_STEPS and steps is None:
-                to_end = (end - position[active]) * np.sqrt(self.n / variance)
+                to_end = (end - position[active]) * np.sqrt(n / variance)
                 to_go = np.fmin(quantile - distance[active], to_end)
-                straight = self._is_straight(shares, influence, variance)
+                straight = _is_straight(shares, influence, variance, n)
                 stride = np.where(straight, np.fmax(stride, OVERSHOOT * to_go), stride)
-            tilt = direction[active] * np.fmin(stride / np.sqrt(self.n), MAX_TILT)
-            shares = _tilted(shares, self.start.take(sample[active], axis=1), influence, tilt)
-            correlation, influence = self._influence(shares)
+            tilt = direction[active] * np.fmin(stride / np.sqrt(n), MAX_TILT)
+            shares = _tilted(shares, start.counts, influence, tilt)
+            correlation, influence = self.statistic.influence(start._replace(counts=shares))
         # A walk that found nothing implausible rules nothing out.
         return np.where(distance < quantile * (1 - TOLERANCE), end, position), distance
 
-    def _influence(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.statistic.influence(self.stack.with_counts(shares[None]))
 
-    def _variance_and_score(
-        self, sample: np.ndarray, shares: np.ndarray, influence: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The population's variance of influence, and the sample's mean in standard errors."""
-        observed, squares = self.observed.take(sample, axis=1), influence * influence
-        variance, sample_variance = weighted_sums(shares, squares), weighted_sums(observed, squares)
-        blend = (1 - SAMPLES_SHARE) * variance + SAMPLES_SHARE * sample_variance
-        size = self.n - 4 / self.n  # or four pairs in perfect order would rule out zero
-        return variance, weighted_sums(observed, influence) * np.sqrt(size / np.fmax(blend, TINY))
+def _variance_and_score(
+    shares: np.ndarray, observed: np.ndarray, influence: np.ndarray, n: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The population's variance of influence, and the sample's mean in standard errors."""
+    squares = influence * influence
+    variance, sample_variance = weighted_sums(shares, squares), weighted_sums(observed, squares)
+    blend = (1 - SAMPLES_SHARE) * variance + SAMPLES_SHARE * sample_variance
+    size = n - 4 / n  # or four pairs in perfect order would rule out zero
+    return variance, weighted_sums(observed, influence) * np.sqrt(size / np.fmax(blend, TINY))
 
-    def _is_straight(
-        self, shares: np.ndarray, influence: np.ndarray, variance: np.ndarray
-    ) -> np.ndarray:
-        fourth_moment = weighted_sums(shares, np.square(influence**2))
-        return fourth_moment < variance**2 * self.n / CASES_PER_KURTOSIS
+
+def _is_straight(
+    shares: np.ndarray, influence: np.ndarray, variance: np.ndarray, n: np.ndarray
+) -> np.ndarray:
+    fourth_moment = weighted_sums(shares, np.square(influence**2))
+    return fourth_moment < variance**2 * n / CASES_PER_KURTOSIS
 
 
 def _part_allowed(step: np.ndarray, room: np.ndarray) -> np.ndarray:

@@ -180,12 +180,11 @@ def correlation_matrix(
     variables = columns.variables(missing == "listwise", beside=[frequencies, *design.variables])
     groups = as_groups(grouping, variables.values())
     data = MatrixData(variables, columns.pairs(against), groups, frequencies)
+    stream = as_stream(rng)  # the same for every pair, so that each row is what `correlate` gives
     options = Options(
         method=method,
         design=design,
-        stream=as_stream(
-            rng
-        ),  # the same for every pair, so that each row is what `correlate` gives
+        stream=stream,
         m=m,
         top=top,
         interval=interval,
@@ -196,9 +195,9 @@ def correlation_matrix(
     )
 
     rows = difference_rows(data, options) if differences else correlation_rows(data, options)
-    if not any("pvalue" in row for row in rows):
-        raise InputError(rows[0]["cautions"])
-    notes = pack_notes([row.pop("notes", []) for row in rows])
+    if "pvalue" not in rows:
+        raise InputError(rows["cautions"][0])
+    notes = pack_notes(rows.pop("notes", []))
     table = pandas.DataFrame(rows)
     if by is None:
         table = table.drop(columns="group")

@@ -81,11 +81,11 @@ class MatrixRecord:
         )
 
 
-def pack_notes(by_row: list[list[Note]]) -> str:
-    """As JSON: each distinct list of notes, with the rows that have it."""
+def pack_notes(by_row: list[list[Note] | float]) -> str:
+    """As JSON: each distinct list of notes, with the rows that have it. A row with none has NaN."""
     rows_of = defaultdict(list)
     for row, notes in enumerate(by_row):
-        if notes:
+        if isinstance(notes, list):
             fields = [(n.kind, n.facts, n.column, n.remedy and astuple(n.remedy)) for n in notes]
             rows_of[json.dumps(fields, default=lambda number: number.item())].append(row)
     entries = [(json.loads(notes), rows) for notes, rows in rows_of.items()]

@@ -1,9 +1,9 @@
 """The rows of a matrix: a result for each pair of columns in each group, on all cores."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import chain, combinations, groupby, product
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -15,16 +15,18 @@ from corrlib._stats.data.frames import Groups
 from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Undefined
 from corrlib._stats.data.variables import Variable, missing_in_any
-from corrlib._stats.fits import Fit, answer_each, can_batch, fit_pair
+from corrlib._stats.fits import Fit, answer_in_batches, can_batch, fit_pair
 from corrlib._stats.inference.fit import IndependentFit
+from corrlib._stats.inference.pseudo_cases import MAX_SUPPORT
+from corrlib._stats.inference.pvalues import FORMULA_NULLS
 from corrlib._stats.links import link_between_groups
+from corrlib._stats.matrices.columns import Names, RankedColumns
 from corrlib._stats.options import GUARD_RESAMPLES, Options
-from corrlib._stats.resampling.bootstrap import CELLS_PER_PIECE
 from corrlib._stats.resampling.parallel import parallel_map
 from corrlib._stats.results import as_row
 
-Names = tuple[Hashable, Hashable]
 Row = dict[str, Any]
+Columns = dict[str, list[Any]]  # with NaN where a row has no entry
 
 # A sampled p-value this small is drawn again, from enough resamples that its floor is still .01
 # after the adjustment.
@@ -32,9 +34,11 @@ SMALL_PVALUE = 0.002
 RESAMPLES_PER_TEST = 200
 MAX_TEST_RESAMPLES = 1_000_000
 
-MAX_LEVELS_OF_SHORT_SCALE = 16  # only pairs of such variables often have the same cells
-MAX_PAIRS_PER_PIECE = 64
-MIN_PIECES = 16  # so that the cores finish together
+# A piece of work is a fraction of a second, so that progress shows and Ctrl-C is heard.
+CELLS_PER_BATCH = 2**15
+MIN_COST = 25  # of a pair, in cells
+ROWS_PER_CELL = 2000  # Counting so many rows costs as much as one cell does.
+QUICK_NULLS = ("auto", "combined", "score", *FORMULA_NULLS)
 
 
 @dataclass(frozen=True)
@@ -57,36 +61,47 @@ class MatrixData:
         return Pair(x, y, self.frequencies, self.groups[group])
 
 
-def correlation_rows(data: MatrixData, options: Options) -> list[Row]:
+def correlation_rows(data: MatrixData, options: Options) -> Columns:
     n_tests = len(data.pairs) * len(data.groups)
     finer_resamples = min(RESAMPLES_PER_TEST * n_tests, MAX_TEST_RESAMPLES)
     answer = partial(_rows_of_fit, options=options, finer_resamples=finer_resamples)
+    ranked = {}
+    if can_batch(options):
+        for group, members in data.groups.items():
+            ranked[group] = RankedColumns(data.variables, data.frequencies, members)
+    method, definition = options.method_name, options.definition
 
-    def rows_of(piece: list[Names]) -> list[Row]:
-        places = list(product(piece, data.groups))
-        pairs = [data.pair(names, group) for names, group in places]
-        rows, answers = [], answer_each(pairs, options, answer)
-        for (names, group), pair, found in zip(places, pairs, answers, strict=True):
+    def rows_in(group: str | None, piece: list[Names]) -> Iterator[Row]:
+        pairs = [data.pair(names, group) for names in piece]
+        if ranked:
+            answers = answer_in_batches(ranked[group].samples(piece), pairs, options, answer)
+        else:
+            answers = [_answer_alone(pair, options, answer) for pair in pairs]
+        for (x, y), pair, found in zip(piece, pairs, answers, strict=True):
             if isinstance(found, Undefined):
                 found = {**_sizes(pair, options), "cautions": str(found)}
-            elif options.definition.role_of_y or options.definition.is_users:
+            elif definition.role_of_y or definition.is_users:
                 found["reverse_estimate"] = _reverse_estimate(pair, options)
-            rows.append({**_heading(names, options), "group": group, **found})
-        return rows
+            yield {"x": x, "y": y, "method": method, "group": group, **found}
 
-    return list(chain(*parallel_map(rows_of, list(_pieces(data, options)), "Correlating pairs")))
+    def rows_of(piece: list[Names]) -> Columns:
+        by_pair = zip(*(rows_in(group, piece) for group in data.groups), strict=True)
+        return _as_columns(list(chain.from_iterable(by_pair)))
+
+    pieces = _pieces(data.pairs, list(ranked.values()), options)
+    return _joined(parallel_map(rows_of, list(pieces), "Correlating pairs"))
 
 
-def difference_rows(data: MatrixData, options: Options) -> list[Row]:
+def difference_rows(data: MatrixData, options: Options) -> Columns:
     """For each pair, each group's correlation minus each later group's."""
 
-    def rows_of(names: Names) -> list[Row]:
+    def rows_of(names: Names) -> Columns:
         @cache
         def fit_in(group: str) -> Fit:
             own_options = replace(options, stream=options.stream.child(group))
             return fit_pair(data.pair(names, group), own_options)
 
-        rows = []
+        rows, heading = [], {"x": names[0], "y": names[1], "method": options.method_name}
         for group, other in combinations(data.groups, 2):
             try:
                 first, second = fit_in(group), fit_in(other)
@@ -94,21 +109,28 @@ def difference_rows(data: MatrixData, options: Options) -> list[Row]:
                 found = as_row(difference(first, second, link, options, paired=False))
             except Undefined as reason:
                 found = {"cautions": str(reason)}
-            rows.append({**_heading(names, options), "group": group, "other": other, **found})
-        return rows
+            rows.append({**heading, "group": group, "other": other, **found})
+        return _as_columns(rows)
 
-    return list(chain(*parallel_map(rows_of, data.pairs, "Correlating pairs")))
+    return _joined(parallel_map(rows_of, data.pairs, "Correlating pairs"))
 
 
-def _heading(names: Names, options: Options) -> Row:
-    x, y = names
-    return {"x": x, "y": y, "method": options.method_name}
+def _answer_alone(
+    pair: Pair, options: Options, answer: Callable[[Fit], list[Row]]
+) -> Row | Undefined:
+    try:
+        (row,) = answer(fit_pair(pair, options))
+    except Undefined as reason:
+        return reason
+    return row
 
 
 def _rows_of_fit(fit: Fit, options: Options, finer_resamples: int) -> list[Row]:
     rows = []
     for estimate, (result, notes) in zip(fit.estimates, correlations(fit), strict=True):
-        row = as_row(result) | {"notes": notes}
+        row = as_row(result)
+        if notes:
+            row["notes"] = notes
         if result.pvalue < SMALL_PVALUE and 0 < result.test_resamples < finer_resamples - 1:
             finer = replace(options, n_resamples=GUARD_RESAMPLES, test_resamples=finer_resamples)
             (test,) = IndependentFit([estimate.sample], estimate.statistic, finer).tests()
@@ -133,20 +155,39 @@ def _sizes(pair: Pair, options: Options) -> Row:
     return {"n": int(counts[~incomplete].sum()), "n_dropped": int(counts[incomplete].sum())}
 
 
-def _pieces(data: MatrixData, options: Options) -> Iterator[list[Names]]:
-    """The pairs in order, as pieces of work. Pairs that may make a batch come many to a piece."""
-    numbers_per_pair = max(data.n_rows, options.n_resamples) * len(data.groups)
-    most = min(
-        CELLS_PER_PIECE // numbers_per_pair, len(data.pairs) // MIN_PIECES, MAX_PAIRS_PER_PIECE
-    )
-    short_scales = set()
-    if most > 1 and can_batch(options):
-        short_scales = {name for name, v in data.variables.items() if _is_short_scale(v)}
-    for both_short, run in groupby(data.pairs, key=short_scales.issuperset):
-        pairs, size = list(run), most if both_short else 1
-        for start in range(0, len(pairs), size):
-            yield pairs[start : start + size]
+def _pieces(
+    pairs: list[Names], groups: list[RankedColumns], options: Options
+) -> Iterator[list[Names]]:
+    """The pairs in order, as pieces of work. With no ranked columns, each pair is a piece."""
+    if not groups:
+        yield from ([names] for names in pairs)
+        return
+    n_rows = max(len(group.counts) for group in groups)
+    n_levels = {
+        name: max(len(group.columns[name].distinct) for group in groups)
+        for name in groups[0].columns
+    }
+    resamples = options.interval in ("percentile", "bca") or options.null not in QUICK_NULLS
+    least_cost = options.n_resamples if resamples else max(MIN_COST, n_rows // ROWS_PER_CELL)
+    piece, cost = [], 0
+    for x, y in pairs:
+        piece.append((x, y))
+        cost += max(min(n_levels[x] * n_levels[y], n_rows + MAX_SUPPORT**2), least_cost)
+        if cost >= CELLS_PER_BATCH:
+            yield piece
+            piece, cost = [], 0
+    if piece:
+        yield piece
 
 
-def _is_short_scale(variable: Variable) -> bool:
-    return len(np.unique(variable.values[~variable.missing])) <= MAX_LEVELS_OF_SHORT_SCALE
+def _as_columns(rows: list[Row]) -> Columns:
+    names = dict.fromkeys(chain.from_iterable(rows))
+    return {name: [row.get(name, np.nan) for row in rows] for name in names}
+
+
+def _joined(pieces: list[Columns]) -> Columns:
+    columns: Columns = {name: [] for piece in pieces for name in piece}
+    for piece in pieces:
+        for name, column in columns.items():
+            column.extend(piece.get(name) or [np.nan] * len(piece["x"]))
+    return columns

@@ -38,8 +38,7 @@ def permutations(sample: Sample, stream: Stream, n_resamples: int) -> NullTables
     """All the arrangements if there are few, or no more than were asked for; else random ones."""
     rows, columns = sample.margins
     n = sample.n
-    log_arrangements = min(_log_arrangements(rows), _log_arrangements(columns))
-    n_arrangements = round(exp(min(log_arrangements, MAX_LOG_ARRANGEMENTS)))
+    n_arrangements = count_arrangements(sample)
     few = n_arrangements <= max(MAX_ARRANGEMENTS, n_resamples)
     if few and n_arrangements * n <= MAX_LISTED_VALUES:
         return _all_permutations(sample, n_arrangements)
@@ -52,6 +51,11 @@ def permutations(sample: Sample, stream: Stream, n_resamples: int) -> NullTables
         return one_case_a_cell(x[None], shuffled(y, stream.key, first, count), *sample.scores)
 
     return NullTables(draw, n)
+
+
+def count_arrangements(sample: Sample) -> int:
+    """The distinct orders of whichever variable has fewer, or some huge number."""
+    return round(exp(min(*map(_log_arrangements, sample.margins), MAX_LOG_ARRANGEMENTS)))
 
 
 def independent_bootstrap(sample: Sample, stream: Stream) -> NullTables:

@@ -109,13 +109,13 @@ def as_population(table: Any) -> Sample:
 def draw_batch(task: Task) -> Batch:
     condition, options = task.condition, task.condition.study.options
     stream = options.stream.child(condition.name)
+    counts = draw_samples(condition.population, condition.n, task.first, task.count, stream)
     return Batch(
-        cells=condition.population,
-        counts=draw_samples(condition.population, condition.n, task.first, task.count, stream),
+        samples=stacked(condition.population, counts[None]),
         statistic=options.statistic(condition.n),
         n_resamples=options.n_resamples,
         stream=stream.child("bootstrap"),
-        stream_numbers=range(task.first, task.first + task.count),
+        first_number=task.first,
     )
 
 
