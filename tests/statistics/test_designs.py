@@ -128,6 +128,7 @@ def test_the_shortcut_for_large_designs_is_close_to_refitting(
     options |= {
         "cluster": d["c"] if clustered else None,
         "covariates": [d["z"], d["f"]] if partial else None,
+        "interval": "jackknife",
     }
     exact = correlate(d["x"], d["y"], method, **options).se
     monkeypatch.setattr(jackknife, "MAX_REFITTED_ROWS", 1)

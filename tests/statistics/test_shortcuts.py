@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import corrlib
+from corrlib._stats.designs import fit
 from corrlib._stats.inference import null_distributions, score
 
 
@@ -69,3 +70,37 @@ def test_sums_of_halves_give_the_correlation_of_every_pairing(method, x, y):
     copies = len(every) // found.n_resamples
     assert np.repeat(found.null_distribution, copies) == approx(every, abs=1e-12)
     assert found.exact and found.pvalue == approx(np.mean(every >= found.estimate - 1e-10))
+
+
+@pytest.mark.parametrize("method", ["spearman", "kendall"])
+@pytest.mark.parametrize("slope", [0.005, 1.5])
+def test_a_vast_sample_gets_the_jackknife_and_so_nearly_the_score_interval(method, slope):
+    x, noise = np.random.default_rng(1).normal(size=(2, 101_000))
+    y = slope * x + noise
+    quick = corrlib.correlate(x, y, method)
+    slow = corrlib.correlate(x, y, method, interval="score", null="score")
+    assert (quick.interval, slow.interval) == ("jackknife", "score")
+    width = slow.high - slow.low
+    assert (quick.low, quick.high) == approx((slow.low, slow.high), abs=width / 100)
+    assert quick.pvalue == approx(slow.pvalue, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "make_y",
+    [lambda x, noise: x + noise / 1000, lambda x, noise: noise > 3.9],
+    ids=["nearly perfect", "a few cases matter"],
+)
+def test_other_vast_samples_keep_the_score_interval(make_y):
+    x, noise = np.random.default_rng(1).normal(size=(2, 101_000))
+    assert corrlib.confidence_interval(x, make_y(x, noise)).interval == "score"
+
+
+@pytest.mark.parametrize("method", ["pearson", "spearman"])
+@pytest.mark.parametrize("bend", [np.positive, np.exp, np.round])
+def test_few_refits_of_covariates_give_nearly_the_error_of_all(method, bend, monkeypatch):
+    z, e, f = bend(np.random.default_rng(1).normal(size=(3, 210)))
+    x, y = z + e, z + e / 2 + f + np.arange(210) / 1000
+    quick = corrlib.correlate(x, y, method, covariates=z)
+    monkeypatch.setattr(fit, "MIN_UNITS_PER_PARAMETER", 210)
+    slow = corrlib.correlate(x, y, method, covariates=z)
+    assert quick.estimate == slow.estimate and 0 < abs(quick.se / slow.se - 1) < 0.01

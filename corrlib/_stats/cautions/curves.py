@@ -21,6 +21,7 @@ from corrlib._stats.cautions.recomputing import (
 from corrlib._stats.cautions.wild_rows import without_wild_rows
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.data.variables import Variable
+from corrlib._stats.designs.residuals import ResidualEstimator
 from corrlib._stats.findings import Finding, Source
 from corrlib._stats.inference.independence import mid_ranks
 
@@ -47,12 +48,14 @@ def not_monotone(finding: Finding) -> Iterator[Note]:
     if not (source and finding.leads.bend) or source.options.design.estimand:
         return
     sample = as_given(estimate)
+    ranks = _standardized_ranks(sample)
     for side, variable in enumerate((source.pair.x, source.pair.y)):
-        turn = _rise_and_fall(sample, side)
+        turn = _rise_and_fall(sample, ranks, side)
         if not turn:
             continue
         rest = without_wild_rows(source, sample)
-        if rest and not _rise_and_fall(as_given(rest), side):
+        others = rest and as_given(rest)
+        if others and not _rise_and_fall(others, _standardized_ranks(others), side):
             return  # The bend is those rows' doing.
         (first, first_text), (second, second_text) = (
             _describe_stretch(source, variable, *ends) for ends in turn.stretches
@@ -70,19 +73,23 @@ def slices_of_levels(totals: np.ndarray) -> np.ndarray:
     n_slices = np.minimum(MAX_SLICES, n // MIN_CASES_PER_SLICE)
     by_rank = (mid_ranks(totals) * (n_slices / n)).astype(int)
     are_many = np.count_nonzero(totals, axis=0) > n_slices
+    if are_many.all():
+        return by_rank
     return np.where(are_many, by_rank, np.arange(len(totals))[:, None])
 
 
-def _standardized_ranks(totals: np.ndarray, n: int) -> np.ndarray:
-    ranks = mid_ranks(totals) - n / 2
-    return ranks / sqrt(totals @ (ranks * ranks) / n)
+def _standardized_ranks(sample: Sample) -> list[np.ndarray]:
+    """Of the levels of x and of y."""
+    both = [mid_ranks(totals) - sample.n / 2 for totals in sample.margins]
+    for ranks, totals in zip(both, sample.margins, strict=True):
+        ranks /= sqrt(np.einsum("l,l,l->", totals, ranks, ranks) / sample.n)
+    return both
 
 
-def _rise_and_fall(sample: Sample, side: int) -> Turn | None:
+def _rise_and_fall(sample: Sample, ranks: list[np.ndarray], side: int) -> Turn | None:
     n, levels, totals = sample.n, (sample.x, sample.y), sample.margins[side]
     if n < MIN_SLICES * MIN_CASES_PER_SLICE or len(totals) < 3:
         return None
-    ranks = [_standardized_ranks(margin, n) for margin in sample.margins]
     sums = np.bincount(levels[side], sample.counts * ranks[1 - side][levels[1 - side]])
     slice_of_level = slices_of_levels(totals[:, None])[:, 0]
     sizes = np.bincount(slice_of_level, totals)
@@ -91,7 +98,7 @@ def _rise_and_fall(sample: Sample, side: int) -> Turn | None:
     means = np.bincount(slice_of_level, sums)[slices] / sizes
 
     explained = sizes @ (means * means) / n
-    beyond_line = explained - (ranks[side] @ sums / n) ** 2
+    beyond_line = explained - (np.einsum("l,l->", ranks[side], sums) / n) ** 2
     if len(slices) < 3 or beyond_line < MIN_SHARE_EXPLAINED:
         return None
     df_curve, df_left = len(slices) - 2, n - len(slices)
@@ -128,14 +135,17 @@ def curved_covariate(finding: Finding) -> Iterator[Note]:
     design, n = source.options.design, estimate.sample.n
     if all(z.categories for z in design.covariates):
         return
-    curved = recompute(source, design=replace(design, curved=True))
-    if not curved or n < MIN_CASES_PER_TERM * curved.diagnosis.n_terms:
-        return
-    shift = curved.value - estimate.value
+    assert estimate.cases
+    curved = replace(design, curved=True)
+    ranked = not estimate.statistic.definition.uses_values
+    shift = (
+        ResidualEstimator(replace(estimate.cases, design=curved), ranked).value() - estimate.value
+    )
     chance = (1 - estimate.value**2) / sqrt(n)  # about one standard error
     was_found = interval.low > 0 or interval.high < 0
     is_found = interval.low + shift > 0 or interval.high + shift < 0
     least = MIN_CHANGE_OF_FINDING if was_found != is_found else MIN_CHANGE
-    if abs(shift) >= max(chance, least):
-        facts = both_values(estimate.value, curved.value)
+    other = recompute(source, design=curved) if abs(shift) >= max(chance, least) else None
+    if other and n >= MIN_CASES_PER_TERM * other.diagnosis.n_terms:
+        facts = both_values(estimate.value, other.value)
         yield Note("curved_covariate", facts, remedy=Remedy("curved", True))

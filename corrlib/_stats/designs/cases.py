@@ -15,6 +15,7 @@ from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Sample, Undefined, tabulate
 from corrlib._stats.data.variables import check_paired, missing_in_any
 from corrlib._stats.designs.design import Design
+from corrlib._stats.resampling.parallel import computed_once
 
 
 class SamplingUnits(NamedTuple):
@@ -55,7 +56,7 @@ class Cases:
     units: SamplingUnits
     replicates: Replicates
 
-    @property
+    @computed_once
     def informative(self) -> np.ndarray:
         """The replicates that leave out something that bears on the correlation.
 
@@ -64,11 +65,11 @@ class Cases:
         min_size = 2 if self.design.within else 1
         return np.flatnonzero(self.replicates.n_cases >= min_size)
 
-    @property
+    @computed_once
     def n_units(self) -> int:
         return int(self.replicates.n_units[self.informative].sum())
 
-    @property
+    @computed_once
     def n_strata(self) -> int:
         return len(np.unique(self.replicates.stratum[self.informative]))
 
@@ -88,15 +89,24 @@ class Cases:
             text += ", with sampling weights"
         return text
 
-    def replicate_weights(self, chosen: np.ndarray) -> np.ndarray:
-        """The weights, as [merged row, replicate], with one unit left out and the rest of its
-        stratum scaled up to make good the loss."""
+    def replicate_weights(self, chosen: np.ndarray, summed_by: np.ndarray) -> np.ndarray:
+        """The weights with one unit left out, and the rest of its stratum scaled up to make good
+        the loss. They come as [group, replicate], given the group of each merged row."""
         replicates = self.replicates
-        of_row, size = replicates.of_row[:, None], replicates.stratum_size[chosen]
-        same_stratum = replicates.stratum[of_row] == replicates.stratum[chosen]
-        scale = np.where(same_stratum, size / (size - 1), 1)
-        share_kept = np.where(of_row == chosen, 1 - 1 / replicates.n_units[chosen], 1)
-        return self.weight[:, None] * scale * share_kept
+
+        def weights_in(parts: np.ndarray, part_of_row: np.ndarray) -> np.ndarray:
+            distinct, column = np.unique(parts, return_inverse=True)
+            rows = np.isin(part_of_row, distinct)
+            sums = np.zeros((summed_by.max() + 1, len(distinct)))
+            places = summed_by[rows], distinct.searchsorted(part_of_row[rows])
+            np.add.at(sums, places, self.weight[rows])
+            return sums.take(column, axis=1)
+
+        in_stratum = weights_in(replicates.stratum[chosen], replicates.stratum[replicates.of_row])
+        in_unit = weights_in(chosen, replicates.of_row) / replicates.n_units[chosen]
+        in_other_strata = np.bincount(summed_by, self.weight)[:, None] - in_stratum
+        size = replicates.stratum_size[chosen]
+        return in_other_strata + (in_stratum - in_unit) * (size / (size - 1))
 
 
 def as_cases(pair: Pair, design: Design) -> Cases:

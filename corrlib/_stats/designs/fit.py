@@ -32,6 +32,7 @@ from corrlib._stats.resampling.parallel import computed_once
 PERFECT = 1 - TOLERANCE
 MIN_STANDARD_ERROR = 1e-9  # on Fisher's scale; below this, the replicates do not vary
 MIN_UNCOMMON_CASES = 10  # expected off both commonest values; with fewer, the jackknife fails
+MIN_UNITS_PER_PARAMETER = 50  # With so many, the default refits covariates for few of them.
 
 
 class DesignFit:
@@ -45,7 +46,6 @@ class DesignFit:
         self.is_default = options.interval not in ("jackknife", "design_jackknife")
         cases, design = self.cases, options.design
         sample, statistic = options.prepare(cases.sample)
-        self.weights = cases.weight[:, None]
         self.of_table = TableEstimator(cases, statistic)
         self.estimator: Estimator = self.of_table
         self.residuals, diagnosis = None, Diagnosis()
@@ -53,11 +53,11 @@ class DesignFit:
             self.residuals = ResidualEstimator(cases, ranked=not statistic.definition.uses_values)
             self.estimator, diagnosis = self.residuals, self.residuals.diagnose()
 
-        value = self.estimator(self.weights).item()
+        value = self.estimator.value()
         self.value = value if abs(value) < PERFECT else float(np.sign(value))
         self.direction = 1 if self.value > 0 else -1
         self.z_size = np.arctanh(min(abs(self.value), PERFECT))
-        table = self.of_table.table(self.weights, max(cases.effective_n, MIN_PAIRS))
+        table = self.of_table.table(max(cases.effective_n, MIN_PAIRS))
         self.estimate = Estimate(sample, statistic, self.value, source, cases, table, diagnosis)
         self.estimates = [self.estimate]
 
@@ -223,8 +223,8 @@ class DesignFit:
         n = max(n, MIN_PAIRS)
         rows, columns = estimate.weighted_margins
         margins = [totals[:, None] * (n / rows.sum()) for totals in (rows, columns)]
-        table = SideBySide.of_lanes(self.of_table.table(self.weights, n))
-        return ScoreWalk(estimate.statistic, table, margins, self.of_table(self.weights))
+        table = SideBySide.of_lanes(self.of_table.table(n))
+        return ScoreWalk(estimate.statistic, table, margins, np.array([self.of_table.value()]))
 
     # The plain jackknife
 
@@ -235,7 +235,10 @@ class DesignFit:
                 f"Too few {self.cases.design.units}: no stratum has two that bear on this "
                 "correlation, so there are no degrees of freedom."
             )
-        return replicate_estimates(self.cases, self.estimator, self.value)
+        n_parameters = self.estimate.diagnosis.n_terms + 2
+        is_nearly_linear = self.cases.n_units >= MIN_UNITS_PER_PARAMETER * n_parameters
+        refits_few = self.allows_for_covariates and is_nearly_linear
+        return replicate_estimates(self.cases, self.estimator, self.value, refits_few)
 
     @computed_once
     def standard_error(self) -> float:

@@ -21,66 +21,75 @@ MIN_DIVISOR = 1e-300
 class Estimator(Protocol):
     """A coefficient as a function of the cases' weights, which is all that the jackknife needs."""
 
-    numbers_per_row: int  # that it holds for each replicate
+    numbers_per_replicate: int  # that it holds in memory
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        """The coefficient for each lane of weights [row, lane]; NaN where it is undefined."""
+    def value(self) -> float: ...
 
-    def slopes(self, weights: np.ndarray) -> np.ndarray:
-        """The coefficient's derivative in each weight of a single lane."""
+    def replicates(self, chosen: np.ndarray) -> np.ndarray:
+        """The coefficient in each of these replicates; NaN where it is undefined."""
+
+    def slopes(self) -> np.ndarray:
+        """The coefficient's derivative in the weight of each merged row."""
 
 
 class TableEstimator:
     """Any coefficient of the weighted table: a replicate is one more vector of counts."""
 
-    numbers_per_row = 1
-
     def __init__(self, cases: Cases, statistic: Statistic) -> None:
         self.cases, self.statistic = cases, statistic
-        self.sum_by_cell = summing_matrix(cases.cell)
+        self.numbers_per_replicate = cases.sample.n_cells
+        self.counts = np.bincount(cases.cell, cases.weight)[:, None]
 
-    def table(self, weights: np.ndarray, total: float) -> Stack:
-        """The weighted table of each lane, scaled to this total."""
-        counts = (self.sum_by_cell @ weights) * (total / weights.sum(axis=0))
-        return stacked(self.cases.sample, np.ascontiguousarray(counts)[None])
+    def table(self, total: float) -> Stack:
+        """The weighted table, scaled to this total."""
+        return self._scaled(self.counts, total)
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        values, has_cases = np.full(weights.shape[1], np.nan), weights.any(axis=0)
+    def value(self) -> float:
+        return self.statistic(self.table(self.cases.effective_n)).item()
+
+    def replicates(self, chosen: np.ndarray) -> np.ndarray:
+        counts = self.cases.replicate_weights(chosen, summed_by=self.cases.cell)
+        values, has_cases = np.full(len(chosen), np.nan), counts.any(axis=0)
         if has_cases.any():
-            tables = self.table(weights[:, has_cases], self.cases.effective_n)
+            tables = self._scaled(counts.compress(has_cases, axis=1), self.cases.effective_n)
             values[has_cases] = self.statistic(tables)[0]
         return values
 
-    def slopes(self, weights: np.ndarray) -> np.ndarray:
-        _, influence = self.statistic.influence(SideBySide.of_lanes(self.table(weights, 1)))
-        return influence[self.cases.cell, 0] / weights.sum()
+    def slopes(self) -> np.ndarray:
+        _, influence = self.statistic.influence(SideBySide.of_lanes(self.table(1)))
+        return influence[self.cases.cell, 0] / self.cases.weight.sum()
+
+    def _scaled(self, counts: np.ndarray, total: float) -> Stack:
+        return stacked(self.cases.sample, (counts * (total / counts.sum(axis=0)))[None])
 
 
-def summing_matrix(group: np.ndarray) -> sparse.csr_array:
+def summing_matrix(group: np.ndarray) -> sparse.csc_array:
     """The matrix that adds up the rows of each group."""
-    return sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+    n_rows = len(group)
+    return sparse.csc_array((np.ones(n_rows), group, np.arange(n_rows + 1)))
 
 
-def replicate_estimates(cases: Cases, estimator: Estimator, estimate: float) -> np.ndarray:
+def replicate_estimates(
+    cases: Cases, estimator: Estimator, estimate: float, refits_few: bool
+) -> np.ndarray:
     """The estimate in each replicate.
 
     In a large design, most units move it so little that the derivative gives the change. Those
     that weigh most or move it most are refitted even so.
     """
     n_replicates, n_rows = len(cases.replicates.stratum), len(cases.weight)
-    n_refits = max(MAX_REFITTED_ROWS // n_rows, MIN_REFITS)
+    n_refits = MIN_REFITS if refits_few else max(MAX_REFITTED_ROWS // n_rows, MIN_REFITS)
     values, refitted = np.empty(n_replicates), np.arange(n_replicates)
     if n_replicates > max(n_refits, ALWAYS_REFITTED):
         changes = _linear_changes(cases, estimator)
         values = np.clip(estimate + changes, -1, 1)
         refitted = np.argsort(-_importance(cases, changes), kind="stable")[:n_refits]
 
-    def refit(chosen: np.ndarray) -> np.ndarray:
-        return estimator(cases.replicate_weights(chosen))
-
-    per_piece = max(1, NUMBERS_PER_PIECE // (n_rows * estimator.numbers_per_row))
+    per_piece = max(1, NUMBERS_PER_PIECE // estimator.numbers_per_replicate)
     pieces = [refitted[start : start + per_piece] for start in range(0, len(refitted), per_piece)]
-    values[refitted] = np.concatenate(parallel_map(refit, pieces, "Leaving out units"))
+    values[refitted] = np.concatenate(
+        parallel_map(estimator.replicates, pieces, "Leaving out units")
+    )
     return values
 
 
@@ -92,7 +101,7 @@ def root_sum_of_squares(deviations: np.ndarray) -> float:
 def _linear_changes(cases: Cases, estimator: Estimator) -> np.ndarray:
     """How far each replicate would move the estimate, if that were linear in the weights."""
     replicates, size = cases.replicates, cases.replicates.stratum_size
-    by_row = cases.weight * estimator.slopes(cases.weight[:, None])
+    by_row = cases.weight * estimator.slopes()
     by_replicate = np.bincount(replicates.of_row, by_row, len(size))
     by_stratum = np.bincount(replicates.stratum, by_replicate)[replicates.stratum]
     return (by_stratum - size * by_replicate / replicates.n_units) / (size - 1)

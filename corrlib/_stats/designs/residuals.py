@@ -14,6 +14,7 @@ from corrlib._stats.data.sample import Undefined, rescale
 from corrlib._stats.designs.cases import Cases, group_ids
 from corrlib._stats.designs.jackknife import MIN_DIVISOR, summing_matrix
 from corrlib._stats.designs.splines import bends
+from corrlib._stats.resampling.parallel import computed_once
 
 MAX_TERMS = 100
 MIN_SHARE_LEFT = 0.01  # of a variable's sum of squares; with less, it is all but determined
@@ -47,6 +48,8 @@ class MidRanks:
         group_of_level = group[first_row]
         self.start = group_of_level.searchsorted(group, "left")  # the levels of each row's group
         self.stop = group_of_level.searchsorted(group, "right")
+        if not group.any():  # One entry then serves every row.
+            self.start, self.stop = self.start[:1], self.stop[:1]
 
     def __call__(self, weights: np.ndarray) -> np.ndarray:
         below, total = self._below_and_total(weights)
@@ -61,14 +64,15 @@ class MidRanks:
 
     def _below_and_total(self, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row, the amount below it in its group, counting half of ties; and the total."""
-        running = np.pad((self.sum_by_level @ amounts).cumsum(axis=0), [(1, 0), (0, 0)])
-        middle = (running[self.level] + running[self.level + 1]) / 2
-        return middle - running[self.start], running[self.stop] - running[self.start]
+        by_level = self.sum_by_level @ amounts
+        running = np.vstack([np.zeros(amounts.shape[1]), by_level.cumsum(axis=0)])
+        middle, before = (running[:-1] + running[1:]) / 2, running[self.start]
+        return middle[self.level] - before, running[self.stop] - before
 
 
 class ResidualEstimator:
     def __init__(self, cases: Cases, ranked: bool) -> None:
-        self.cases = cases
+        self.cases, self.weights = cases, cases.weight[:, None]
         self.group = np.zeros(len(cases.cell), np.intp)
         if cases.design.within:
             self.group = cases.replicates.of_row
@@ -76,10 +80,29 @@ class ResidualEstimator:
         numeric, unranked = _variables(cases, ranked)
         self.values = np.column_stack([*numeric, *unranked])
         self.ranks = [MidRanks(values, self.group) for values in numeric] if ranked else []
-        self.numbers_per_row = self.values.shape[1]
+        self.numbers_per_replicate = self.values.size
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        x, y, _ = _least_squares(self._centred(weights, self.ranks), weights)
+    def value(self) -> float:
+        return self._correlations(self.fitted, self.weights).item()
+
+    def replicates(self, chosen: np.ndarray) -> np.ndarray:
+        weights = self.cases.replicate_weights(chosen, summed_by=np.arange(len(self.values)))
+        return self._correlations(
+            _least_squares(self._centred(weights, self.ranks), weights), weights
+        )
+
+    @computed_once
+    def variables(self) -> np.ndarray:
+        """As they are fitted, with the cases' own weights."""
+        return self._centred(self.weights, self.ranks)
+
+    @computed_once
+    def fitted(self) -> LeastSquares:
+        return _least_squares(self.variables, self.weights)
+
+    @staticmethod
+    def _correlations(fitted: LeastSquares, weights: np.ndarray) -> np.ndarray:
+        x, y, _ = fitted
 
         def sum_of_products(u: np.ndarray, v: np.ndarray) -> np.ndarray:
             return np.einsum("rl,lr,lr->l", weights, u, v)
@@ -89,32 +112,30 @@ class ResidualEstimator:
 
     def residuals(self) -> tuple[np.ndarray, np.ndarray]:
         """Of x and of y, in each merged row."""
-        weights = self.cases.weight[:, None]
-        (x,), (y,), _ = _least_squares(self._centred(weights, self.ranks), weights)
+        (x,), (y,), _ = self.fitted
         return x, y
 
-    def slopes(self, weights: np.ndarray) -> np.ndarray:
-        (x,), (y,), (fitted_slopes,) = _least_squares(self._centred(weights, self.ranks), weights)
-        weight = weights[:, 0]
+    def slopes(self) -> np.ndarray:
+        (x,), (y,), (fitted_slopes,) = self.fitted
+        weight = self.cases.weight
         xy, xx, yy = weight @ (x * y), weight @ (x * x), weight @ (y * y)
         slopes = x * y - xy * (x * x / xx + y * y / yy) / 2
         # A weight also moves the ranks: those of x and y, and those that they are fitted to.
         by_residual = np.column_stack([weight * (y - x * xy / xx), weight * (x - y * xy / yy)])
         by_variable = np.hstack([by_residual, -by_residual @ fitted_slopes.T])
         for place, ranks in enumerate(self.ranks):
-            slopes += ranks.slopes(weights, by_variable[:, place, None])[:, 0]
+            slopes += ranks.slopes(self.weights, by_variable[:, place, None])[:, 0]
         return slopes / np.sqrt(xx * yy)
 
     def diagnose(self) -> Diagnosis:
         """Refuse a variable that has nothing left to correlate, in its values or in its ranks."""
-        cases, weights = self.cases, self.cases.weight[:, None]
-        variables = self._centred(weights, ranks=[])
-        nearly_determined = self._nearly_determined(variables)
+        cases, weights, nearly_determined = self.cases, self.weights, []
         if self.ranks:
-            variables = self._centred(weights, self.ranks)
-            nearly_determined += self._nearly_determined(variables)
+            values = self._centred(weights, ranks=[])
+            nearly_determined += self._nearly_determined(values, _least_squares(values, weights))
+        nearly_determined += self._nearly_determined(self.variables, self.fitted)
 
-        terms = variables[0, :, 2:] * np.sqrt(weights)
+        terms = self.variables[0, :, 2:] * np.sqrt(weights)
         n_independent, n_groups = self._rank_of(terms), self.sum_by_group.shape[0]
         if cases.sample.n - n_groups - n_independent < 2:
             raise Undefined(
@@ -129,9 +150,9 @@ class ResidualEstimator:
             n_fitted=n_independent + n_groups - 1,
         )
 
-    def _nearly_determined(self, variables: np.ndarray) -> list[str]:
+    def _nearly_determined(self, variables: np.ndarray, fitted: LeastSquares) -> list[str]:
         weight, names = self.cases.weight, []
-        (x,), (y,), _ = _least_squares(variables, weight[:, None])
+        (x,), (y,), _ = fitted
         for place, residuals in enumerate((x, y)):
             name = self.cases.sample.names[place]
             sum_of_squares = weight @ variables[0, :, place] ** 2
@@ -154,7 +175,7 @@ class ResidualEstimator:
         squares = (terms**2).sum(axis=0)
         scaled = terms / np.sqrt(np.where(squares > 0, squares, 1))
         eigenvalues = np.linalg.eigvalsh(scaled.T @ scaled)
-        return int(np.sum(eigenvalues > ROUNDING_IN_FIT * self.numbers_per_row))
+        return int(np.sum(eigenvalues > ROUNDING_IN_FIT * self.values.shape[1]))
 
     def _centred(self, weights: np.ndarray, ranks: list[MidRanks]) -> np.ndarray:
         """The variables as [lane, row, variable], less their groups' means.

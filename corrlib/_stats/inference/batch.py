@@ -12,7 +12,7 @@ from corrlib._stats.coefficients.statistic import Statistic, snap_to_bounds
 from corrlib._stats.coefficients.table import Stack, stacked
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.inference.independence import Shape, mid_ranks, shape_of
-from corrlib._stats.inference.score import ScoreWalk
+from corrlib._stats.inference.score import CASES_PER_KURTOSIS, ScoreWalk
 from corrlib._stats.resampling.bootstrap import bootstrap
 from corrlib._stats.resampling.jackknife import jackknife, sums_of_deviations
 from corrlib._stats.resampling.parallel import computed_once
@@ -23,10 +23,16 @@ from corrlib._stats.resampling.streams import Stream
 MIN_PAIRS_NEAR_NORMAL = 20
 MAX_RATING_VALUES = 12
 
+# With more cells than this the score interval is slow, and the jackknife may stand in for it. The
+# standard error must then be so many times 1 / n, which is about what one more case could change.
+MAX_CELLS_FOR_SCORE = 100_000
+MIN_CASES_PER_ERROR = 100
+
 
 class JackknifeSums(NamedTuple):
     squares: np.ndarray  # of the deviations of the jackknife values, summed over the cases
     cubes: np.ndarray
+    fourth_powers: np.ndarray
     n_undefined: np.ndarray  # the cases without which there is no coefficient
 
 
@@ -85,10 +91,22 @@ class Batch:
         return [shape_of(*both) for both in zip(scores, self.margins, strict=True)]
 
     @computed_once
-    def is_near_normal(self) -> np.ndarray:
-        """Which samples the adaptive interval gives to the jackknife. It is for Pearson's r."""
-        if not self.statistic.definition.uses_values:
-            return np.zeros(self.size, bool)
+    def suits_jackknife(self) -> np.ndarray:
+        """Which samples the adaptive interval gives to the jackknife."""
+        suits = np.zeros(self.size, bool)
+        if self.statistic.definition.uses_values:
+            suits |= self._is_near_normal()
+        if len(self.counts) > MAX_CELLS_FOR_SCORE:
+            suits |= self._has_normal_estimate()
+        return suits
+
+    def _has_normal_estimate(self) -> np.ndarray:
+        """Whether no few cases matter, seen or unseen. The two intervals are then the same."""
+        squares, fourth_powers = self.jackknife.squares, self.jackknife.fourth_powers
+        is_spread_out = fourth_powers * CASES_PER_KURTOSIS < squares**2
+        return is_spread_out & (np.sqrt(self.jackknife_variance) * self.n > MIN_CASES_PER_ERROR)
+
+    def _is_near_normal(self) -> np.ndarray:
         near_normal = self.n >= MIN_PAIRS_NEAR_NORMAL
         near_normal &= np.abs(self.estimates) < 1  # or the jackknife has nothing to measure
         for shape, totals in zip(self.shapes, self.margins, strict=True):
@@ -103,8 +121,9 @@ class Batch:
     @computed_once
     def jackknife(self) -> JackknifeSums:
         values = self.of_each(partial(jackknife, self.statistic))
-        squares, cubes = sums_of_deviations(values, self.counts, 2, 3)
-        return JackknifeSums(squares, cubes, self.counts.sum(axis=0, where=np.isnan(values)))
+        squares, cubes, fourth_powers = sums_of_deviations(values, self.counts, 2, 3, 4)
+        n_undefined = self.counts.sum(axis=0, where=np.isnan(values))
+        return JackknifeSums(squares, cubes, fourth_powers, n_undefined)
 
     @property
     def jackknife_variance(self) -> np.ndarray:

@@ -30,9 +30,9 @@ def combined_tails(batch: Batch) -> list[Tails]:
         by_jackknife = ndtr(-z / error_under_null(z_error, r, batch.statistic))
     # With no variation to measure, the jackknife's tail is NaN, and the other one decides.
     tail = np.fmax(by_jackknife, _permutation_tail(batch, direction))
-    if not batch.is_near_normal.all():
+    if not batch.suits_jackknife.all():
         by_score = ndtr(-direction * batch.walk.distance_from_zero())
-        tail = np.where(batch.is_near_normal, tail, sharpened(by_score, tail))
+        tail = np.where(batch.suits_jackknife, tail, sharpened(by_score, tail))
     return [as_tails(*found) for found in zip(tail.tolist(), direction.tolist(), strict=True)]
 
 

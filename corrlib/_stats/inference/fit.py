@@ -11,7 +11,7 @@ from corrlib._stats.coefficients.statistic import Statistic
 from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Sample
 from corrlib._stats.findings import Basis, Estimate, Interval, Source, Spread, Test
-from corrlib._stats.inference.batch import MAX_RATING_VALUES, Batch
+from corrlib._stats.inference.batch import MAX_CELLS_FOR_SCORE, MAX_RATING_VALUES, Batch
 from corrlib._stats.inference.intervals import (
     INTERVALS,
     choose_interval,
@@ -67,7 +67,10 @@ class IndependentFit:
     @computed_once
     def method(self) -> str:
         """The interval's name, with `auto` settled."""
-        return choose_interval(self.options.interval, self.statistic, self.first.n, self.first)
+        asked, first = self.options.interval, self.first
+        name = choose_interval(asked, self.statistic, first.n, first)
+        is_vast = first.n_cells > MAX_CELLS_FOR_SCORE
+        return "adaptive" if (asked, name) == ("auto", "score") and is_vast else name
 
     def intervals(self) -> list[Interval]:
         batch, recipe, level = self.batch, INTERVALS[self.method], self.options.confidence_level

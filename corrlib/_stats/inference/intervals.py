@@ -105,23 +105,22 @@ def _near_miss_loss(totals: np.ndarray, n: np.ndarray) -> np.ndarray:
 
 
 def adaptive(batch: Batch, level: float) -> Limits:
-    """The jackknife interval for a sample that is near normal, and else the score interval.
+    """The jackknife interval for a sample that is near normal or vast, and else the score interval.
 
     The score interval allows for a wild case that the sample lacks, at a cost in width.
     """
-    near_normal = batch.is_near_normal
-    if near_normal.all():
+    if batch.suits_jackknife.all():
         return jackknife(batch, level)
     low, high = score(batch, level)
-    if near_normal.any():
-        low, high = np.where(near_normal, jackknife(batch, level), (low, high))
+    if batch.suits_jackknife.any():
+        low, high = np.where(batch.suits_jackknife, jackknife(batch, level), (low, high))
     return low, high
 
 
 def methods_used(batch: Batch, name: str) -> list[str]:
     """The name of the method that each sample gets."""
     if name == "adaptive":
-        return ["jackknife" if near_normal else "score" for near_normal in batch.is_near_normal]
+        return ["jackknife" if suits else "score" for suits in batch.suits_jackknife]
     return [name] * batch.size
 
 
@@ -134,7 +133,7 @@ def percentile(batch: Batch, level: float) -> Limits:
 
 def bca(batch: Batch, level: float) -> Limits:
     """The bias-corrected and accelerated interval: Ruscio's (2008) equations 12 and 13."""
-    squares, cubes, _ = batch.jackknife
+    squares, cubes = batch.jackknife.squares, batch.jackknife.cubes
     acceleration = -cubes / (6 * np.where(squares > 0, squares, 1) ** 1.5)
     thresholds, size = batch.estimates - TOLERANCE, batch.n_resamples
     n_below = np.array(list(map(np.ndarray.searchsorted, batch.bootstrap.values, thresholds)))
