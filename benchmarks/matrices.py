@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from itertools import combinations
+from pathlib import Path
 from time import perf_counter
 
 import numpy as np
@@ -90,8 +91,8 @@ def once(method, shape):
     seconds, _ = timed(corrlib.correlation_matrix, make(*shape), method)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     if sys.platform == "linux":  # There the figure above can be the parent's.
-        with open("/proc/self/status") as status:
-            peak = 1024 * int(status.read().split("VmHWM:")[1].split()[0])
+        status = Path("/proc/self/status").read_text()
+        peak = 1024 * int(status.split("VmHWM:")[1].split()[0])
     print(json.dumps([seconds, peak / 2**20]))
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from corrlib._base.notes import Note
 from corrlib._stats.cautions import FOR_CORRELATION, as_cautions, notes_on
-from corrlib._stats.cautions.screening import screen
+from corrlib._stats.cautions.screening import checks_worth_running
 from corrlib._stats.data.pairs import as_pair
 from corrlib._stats.designs.design import as_design
-from corrlib._stats.findings import ALL_LEADS, Estimate, Finding, Interval
+from corrlib._stats.findings import Estimate, Finding, Interval
 from corrlib._stats.fits import Fit, fit_pair
 from corrlib._stats.hints import (
     Alternative,
@@ -26,7 +26,6 @@ from corrlib._stats.hints import (
     Top,
     Values,
 )
-from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.options import PERMUTATIONS, Options, check_level, check_resamples
 from corrlib._stats.resampling.streams import as_stream
 from corrlib._stats.results import Correlation, common_fields
@@ -195,20 +194,20 @@ def correlate(
         test_resamples=max(int(n_resamples), PERMUTATIONS),
     )
     options.design.check_no_table(table)
-    ((result, _),) = correlations(fit_pair(as_pair(x, y, weights, table), options))
-    return result
+    ((fields, _),) = correlation_fields(fit_pair(as_pair(x, y, weights, table), options))
+    return Correlation(**fields)
 
 
-def correlations(fit: Fit) -> list[tuple[Correlation, list[Note]]]:
-    """The result for each sample of a fit, and its cautions as data."""
-    results, is_batch = [], len(fit.estimates) > 1
-    all_leads = screen(fit.batch) if is_batch and isinstance(fit, IndependentFit) else [ALL_LEADS]
-    for estimate, interval, test, spread, leads in zip(
-        fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), all_leads, strict=True
+def correlation_fields(fit: Fit) -> list[tuple[dict[str, Any], list[Note]]]:
+    """For each sample of a fit, the fields of its `Correlation`, and its cautions as data."""
+    found = zip(fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), strict=True)
+    results = []
+    for (estimate, interval, test, spread), checks in zip(
+        found, checks_worth_running(fit, FOR_CORRELATION), strict=True
     ):
-        notes = notes_on(Finding(estimate, interval, test, leads), FOR_CORRELATION)
-        result = Correlation(
-            **interval_fields(estimate, interval),
+        notes = notes_on(Finding(estimate, interval, test), checks)
+        fields = interval_fields(estimate, interval)
+        fields.update(
             pvalue=test.pvalue,
             null=test.null,
             alternative=test.alternative,
@@ -218,7 +217,7 @@ def correlations(fit: Fit) -> list[tuple[Correlation, list[Note]]]:
             se_method=spread.method,
             cautions=as_cautions(notes),
         )
-        results.append((result, notes))
+        results.append((fields, notes))
     return results
 
 

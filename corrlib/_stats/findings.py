@@ -28,7 +28,7 @@ class Source(NamedTuple):
     options: Options
 
 
-@dataclass(frozen=True)
+@dataclass
 class Estimate:
     sample: Sample
     statistic: Statistic
@@ -119,25 +119,12 @@ class Spread(NamedTuple):
     method: Literal["jackknife", "bootstrap"]
 
 
-class Leads(NamedTuple):
-    """Which traps are worth a costly look. A batch rules most of them out for most samples."""
-
-    bend: bool = True
-    far_out_value: bool = True
-    code: bool = True
-    dominant_value: bool = True
-
-
-ALL_LEADS = Leads()
-
-
 class Finding(NamedTuple):
     """An estimate, with its interval and its test if they were asked for."""
 
     estimate: Estimate
     interval: Interval | None = None
     test: Test | None = None
-    leads: Leads = ALL_LEADS
 
     @property
     def basis(self) -> Basis | None:

@@ -1,7 +1,6 @@
 """What the public functions return, and how each result prints."""
 
 from dataclasses import dataclass, field, fields
-from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -496,15 +495,13 @@ def common_fields(sample: Sample, statistic: Statistic) -> dict[str, Any]:
 
 def as_row(result: Result) -> dict[str, Any]:
     """The fields that fit in a table's cells, with the cautions last and as one text."""
-    kind: type = type(result)
-    names = _columns(kind, bool(result.design), getattr(result, "g2", None) is not None)
+    names = column_names(type(result), bool(result.design), getattr(result, "g2", None) is not None)
     row = {name: getattr(result, name) for name in names}
     row["cautions"] = " ".join(result.cautions)
     return row
 
 
-@cache
-def _columns(kind: type, has_design: bool, has_test_of_fit: bool) -> list[str]:
+def column_names(kind: type[Result], has_design: bool, has_test_of_fit: bool) -> list[str]:
     left_out = ["cautions"]
     if not has_design:
         left_out += ["estimand", "design", "df"]

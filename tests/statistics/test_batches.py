@@ -8,7 +8,7 @@ from scipy import stats
 
 import corrlib
 from corrlib._stats.inference.batch import Batch
-from corrlib._stats.matrices import rows
+from corrlib._stats.matrices import pieces
 from corrlib._stats.matrices.record import MatrixRecord
 
 
@@ -135,7 +135,7 @@ def test_screening_loses_no_kind_of_caution():
 def test_the_size_of_a_piece_changes_nothing(monkeypatch):
     frame = with_gaps(mixed(50, 7)).assign(constant=1.0)
     whole = corrlib.correlation_matrix(frame)
-    monkeypatch.setattr(rows, "CELLS_PER_BATCH", 400)
+    monkeypatch.setattr(pieces, "CELLS_PER_PIECE", 400)
     in_pieces = corrlib.correlation_matrix(frame)
     pd.testing.assert_frame_equal(in_pieces, whole, check_exact=True)
     assert in_pieces.attrs["cautions_as_data"] == whole.attrs["cautions_as_data"]

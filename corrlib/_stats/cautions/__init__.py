@@ -29,6 +29,23 @@ def first_of(*checks: Check) -> Check:
     return lambda finding: islice(chain.from_iterable(check(finding) for check in checks), 1)
 
 
+HIDDEN_TRAP = first_of(
+    dependence.rows_are_series,
+    curves.not_monotone,
+    wild_rows.few_rows_decide,
+    wild_rows.long_tail,
+)
+OF_DESIGN: list[Check] = [
+    designs.covariates_leave_little,
+    designs.collinear_covariates,
+    designs.jackknife_fails,
+    designs.few_units,
+    designs.unequal_clusters,
+    designs.heavy_case,
+    designs.unplaced_cases,
+    designs.clusters_in_several_strata,
+]
+
 # Each list is in the order in which a result gives its cautions.
 FOR_COEFFICIENT: list[Check] = [
     designs.covariates_leave_little,
@@ -38,22 +55,10 @@ FOR_COEFFICIENT: list[Check] = [
     values.ties_broken_by_rounding,
 ]
 FOR_INTERVAL: list[Check] = [
-    first_of(
-        dependence.rows_are_series,
-        curves.not_monotone,
-        wild_rows.few_rows_decide,
-        wild_rows.long_tail,
-    ),
+    HIDDEN_TRAP,
     curves.curved_covariate,
     dependence.weights_are_not_counts,
-    designs.covariates_leave_little,
-    designs.collinear_covariates,
-    designs.jackknife_fails,
-    designs.few_units,
-    designs.unequal_clusters,
-    designs.heavy_case,
-    designs.unplaced_cases,
-    designs.clusters_in_several_strata,
+    *OF_DESIGN,
     intervals.no_variation,
     intervals.unsuited_formula,
     intervals.rare_answers,

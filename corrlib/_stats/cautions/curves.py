@@ -45,7 +45,7 @@ class Turn(NamedTuple):
 
 def not_monotone(finding: Finding) -> Iterator[Note]:
     estimate, source = finding.estimate, finding.estimate.source
-    if not (source and finding.leads.bend) or source.options.design.estimand:
+    if not source or source.options.design.estimand:
         return
     sample = as_given(estimate)
     ranks = _standardized_ranks(sample)

@@ -32,9 +32,7 @@ def unsuited_formula(finding: Finding) -> Iterator[Note]:
 
 def rare_answers(finding: Finding) -> Iterator[Note]:
     sample, interval = finding.estimate.sample, finding.interval
-    if not (finding.leads.dominant_value and interval and interval.basis == "cases"):
-        return
-    if sample.has_rare_answers(MIN_UNCOMMON_CASES):
+    if interval and interval.basis == "cases" and sample.has_rare_answers(MIN_UNCOMMON_CASES):
         yield Note("rare_answers_allowed_for" if interval.method == "score" else "rare_answers")
 
 

@@ -1,29 +1,74 @@
 """A first look at a whole batch, which spares most of its samples the costly checks.
 
-A lead is only what a check needs before it could speak, so screening changes no caution.
+A *screen* tells which samples have what a check needs before it could speak. So screening changes
+no caution, and a check with no screen runs on every sample.
 """
+
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from corrlib._stats.cautions import curves, wild_rows
-from corrlib._stats.coefficients.lanes import weighted_sums
+from corrlib._stats.cautions import (
+    HIDDEN_TRAP,
+    OF_DESIGN,
+    Check,
+    curves,
+    dependence,
+    intervals,
+    values,
+    wild_rows,
+)
+from corrlib._stats.coefficients.lanes import MAX_BATCHED_CELLS, weighted_sums
+from corrlib._stats.coefficients.side_by_side import padded
 from corrlib._stats.data.sample import MAX_SHARE_BESIDE_DOMINANT
-from corrlib._stats.findings import Leads
+from corrlib._stats.fits import Fit
 from corrlib._stats.inference.batch import MAX_RATING_VALUES, Batch
+from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.inference.independence import mid_ranks
 
-LEEWAY = 1e-9  # for sums that a check rounds another way
+LEEWAY = 0.001  # for sums that a check rounds another way
 
 
-def screen(batch: Batch) -> list[Leads]:
-    sides = list(zip((batch.tables.x_scores, batch.tables.y_scores), batch.margins, strict=True))
-    leads = [
-        _may_bend(batch),
-        np.any([_has_far_out_value(*side) for side in sides], axis=0),
-        np.any([_may_hold_code(*side) for side in sides], axis=0),
-        np.any([_has_dominant_value(totals) for totals in batch.margins], axis=0),
-    ]
-    return [Leads(*found) for found in np.column_stack(leads).tolist()]
+def checks_worth_running(fit: Fit, checks: list[Check]) -> list[list[Check]]:
+    """For each sample of the fit."""
+    if not isinstance(fit, IndependentFit) or fit.batch.size == 1:
+        return [checks]
+
+    @cache
+    def checks_given(*leads: bool) -> list[Check]:
+        cleared = [check for check, lead in zip(SCREENS, leads, strict=True) if not lead]
+        return [check for check in checks if check not in (*cleared, *OF_DESIGN)]
+
+    return list(map(checks_given, *(screen(fit).tolist() for screen in SCREENS.values())))
+
+
+def _may_hide_trap(fit: IndependentFit) -> np.ndarray:
+    batch = fit.batch
+    found = _may_bend(batch) | _may_be_series(fit)
+    scores = batch.tables.x_scores, batch.tables.y_scores
+    for side in zip(scores, batch.margins, strict=True):
+        found |= _has_far_out_value(*side) | _may_hold_code(*side)
+    return found
+
+
+def _may_be_series(fit: IndependentFit) -> np.ndarray:
+    """Whether x is much like its value in the row before."""
+    if min(fit.first.shape) <= MAX_RATING_VALUES:  # Then all the samples of its kind are ratings.
+        return np.zeros(fit.batch.size, bool)
+    if fit.pairs[0].x.n_rows > MAX_BATCHED_CELLS:  # They would take too much room side by side.
+        return np.ones(fit.batch.size, bool)
+    series = []
+    for x, y, _, group, _ in fit.pairs:
+        complete = ~(x.missing | y.missing)
+        series.append(x.values[complete if group is None else complete & group])
+    present = padded([np.ones(len(each), bool) for each in series], padding=False)
+    x_values = padded(series, padding=0).astype(float)
+    with np.errstate(invalid="ignore"):  # An infinite value makes them NaN, which is no series.
+        x_values /= np.abs(x_values).max(axis=0)
+        centred = (x_values - x_values.sum(axis=0) / present.sum(axis=0)) * present
+        autocorrelation = (centred[1:] * centred[:-1]).sum(axis=0) / (centred**2).sum(axis=0)
+    return autocorrelation >= dependence.MIN_AUTOCORRELATION - LEEWAY
 
 
 def _may_bend(batch: Batch) -> np.ndarray:
@@ -67,10 +112,34 @@ def _may_hold_code(scores: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return found
 
 
-def _has_dominant_value(totals: np.ndarray) -> np.ndarray:
-    return 1 - totals.max(axis=0) / totals.sum(axis=0) < MAX_SHARE_BESIDE_DOMINANT
+def _has_dominant_value(fit: IndependentFit) -> np.ndarray:
+    commonest = np.maximum(*(totals.max(axis=0) for totals in fit.batch.margins))
+    return 1 - commonest / fit.batch.n < MAX_SHARE_BESIDE_DOMINANT
+
+
+def _has_close_values(fit: IndependentFit) -> np.ndarray:
+    """Whether two values of a variable may differ by rounding alone."""
+    samples, found = [estimate.sample for estimate in fit.estimates], []
+    for levels in ([each.x_values for each in samples], [each.y_values for each in samples]):
+        floats = {dtype for dtype in {each.dtype for each in levels} if dtype.kind == "f"}
+        rounding = max(map(values.relative_rounding, floats), default=0)
+        ascending = padded(levels).astype(float)
+        with np.errstate(invalid="ignore"):  # An infinite value is padded with itself.
+            half_gaps = np.diff(ascending / 2, axis=0)
+            size = np.maximum(-ascending[:-1], ascending[1:])
+            is_close = half_gaps <= np.maximum(2 * rounding * size, values.LEFTOVER_SIZES[1])
+        is_gap = np.arange(1, len(ascending))[:, None] < [len(each) for each in levels]
+        found.append((is_close & is_gap).any(axis=0))
+    return np.logical_or(*found)
 
 
 def _at(by_level: np.ndarray, level: np.ndarray) -> np.ndarray:
     """Each sample's entry at a level of its own."""
     return by_level[level, np.arange(len(level))]
+
+
+SCREENS: dict[Check, Callable[[IndependentFit], np.ndarray]] = {
+    HIDDEN_TRAP: _may_hide_trap,
+    intervals.rare_answers: _has_dominant_value,
+    values.ties_broken_by_rounding: _has_close_values,
+}

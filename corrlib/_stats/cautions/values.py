@@ -1,12 +1,10 @@
 """Checks of the values and the coefficient, whatever interval or test is used."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from corrlib._base.notes import Note
-from corrlib._stats.coefficients.side_by_side import MAX_LEVELS_IN_GRID
 from corrlib._stats.findings import Finding
 
 MISFIT_LEVEL = 0.01
@@ -67,31 +65,20 @@ def model_misfit(finding: Finding) -> Iterator[Note]:
             yield Note("model_misfit")
 
 
+def relative_rounding(dtype: np.dtype) -> float:
+    return max(LAST_BITS_OF_ROUNDING * float(np.finfo(dtype).eps), MIN_RELATIVE_ROUNDING)
+
+
 def _first_broken_tie(levels: np.ndarray) -> list[float] | None:
     if levels.dtype.kind != "f":
         return None
-    if len(levels) > MAX_LEVELS_IN_GRID:
-        return _broken_tie_among(levels)
-    return _broken_tie_on_scale(levels.tobytes(), levels.dtype)
-
-
-@lru_cache
-def _broken_tie_on_scale(levels: bytes, dtype: np.dtype) -> list[float] | None:
-    """The many pairs of a matrix of ratings have only a few scales."""
-    return _broken_tie_among(np.frombuffer(levels, dtype))
-
-
-def _broken_tie_among(levels: np.ndarray) -> list[float] | None:
     values = levels[np.isfinite(levels)]
     if len(values) < 3:
         return None
     lower, upper = values[:-1], values[1:]
-    half_gaps = upper / 2 - lower / 2  # Halves cannot overflow.
-    rounding = max(LAST_BITS_OF_ROUNDING * float(np.finfo(values.dtype).eps), MIN_RELATIVE_ROUNDING)
+    half_gaps, size = np.diff(values / 2), np.maximum(-lower, upper)  # Halves cannot overflow.
+    rounding = relative_rounding(values.dtype)
     smallest, largest = LEFTOVER_SIZES
-    if half_gaps.min() > max(rounding * max(-values[0], values[-1]), largest):
-        return None
-    size = np.maximum(-lower, upper)
     is_leftover = (np.sign(lower) != np.sign(upper)) & (size > smallest) & (size < largest)
     close = np.flatnonzero((half_gaps <= rounding * size) | is_leftover)
     if len(close) * VALUES_PER_CHANCE_GAP < len(values):

@@ -70,8 +70,7 @@ class Suspects(NamedTuple):
 
 def few_rows_decide(finding: Finding) -> Iterator[Note]:
     estimate, interval, source = finding.estimate, finding.interval, finding.estimate.source
-    has_lead = finding.leads.far_out_value or finding.leads.code
-    if not (has_lead and source and interval) or estimate.sample.n < MIN_PAIRS:
+    if not (source and interval) or estimate.sample.n < MIN_PAIRS:
         return
     suspects = _suspects(source, as_given(estimate))
     if not (estimate.statistic.depends_on_values or _are_wild_together(suspects)):
@@ -84,8 +83,8 @@ def few_rows_decide(finding: Finding) -> Iterator[Note]:
 def long_tail(finding: Finding) -> Iterator[Note]:
     """With no gap to tell them from the rest, the largest values may still decide Pearson's r."""
     estimate, source = finding.estimate, finding.estimate.source
-    sample, uses_values = estimate.sample, estimate.statistic.definition.uses_values
-    if not (finding.leads.far_out_value and source and uses_values) or sample.n < MIN_PAIRS:
+    sample = estimate.sample
+    if not (source and estimate.statistic.definition.uses_values) or sample.n < MIN_PAIRS:
         return
     for name, scores, totals in zip(sample.names, sample.scores, sample.margins, strict=True):
         if len(scores) > MAX_RATING_VALUES and _Fences.of(scores, totals).exclude(scores).any():

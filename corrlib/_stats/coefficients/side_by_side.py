@@ -86,9 +86,9 @@ def side_by_side(samples: Sequence[Sample], needs_scores: bool) -> SideBySide:
         arrays = sample.x, sample.y, sample.counts, *sample.scores
         return SideBySide(*(array[:, None] for array in arrays))
     x_scores, y_scores = _scores(samples)
-    x = _padded([sample.x for sample in samples])
-    y = _padded([sample.y for sample in samples])
-    counts = _padded([sample.counts for sample in samples], padding=0)
+    x = padded([sample.x for sample in samples])
+    y = padded([sample.y for sample in samples])
+    counts = padded([sample.counts for sample in samples], padding=0)
     own_cells = SideBySide(x, y, np.ascontiguousarray(counts), x_scores, y_scores)
 
     scores_differ = (x_scores != x_scores[:, :1]).any() or (y_scores != y_scores[:, :1]).any()
@@ -113,12 +113,12 @@ def _scores(samples: Sequence[Sample]) -> tuple[np.ndarray, np.ndarray]:
             if id(values) not in known:
                 known[id(values)] = sample.scores_of(values)
     return (
-        _padded([known[id(sample.x_values)] for sample in samples]),
-        _padded([known[id(sample.y_values)] for sample in samples]),
+        padded([known[id(sample.x_values)] for sample in samples]),
+        padded([known[id(sample.y_values)] for sample in samples]),
     )
 
 
-def _padded(arrays: list[np.ndarray], padding: int | None = None) -> np.ndarray:
+def padded(arrays: list[np.ndarray], padding: int | None = None) -> np.ndarray:
     """The arrays as columns. A short one ends in `padding`, or else repeats its last entry."""
     lengths = np.array([len(array) for array in arrays])[:, None]
     starts, steps = np.cumsum(lengths)[:, None] - lengths, np.arange(lengths.max())

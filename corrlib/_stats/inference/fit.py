@@ -55,7 +55,7 @@ class IndependentFit:
     ) -> None:
         self.statistic, self.options = statistic, options
         self.batch = Batch(samples, statistic, options.n_resamples, options.stream)
-        self.first = samples[0]
+        self.first, self.pairs = samples[0], pairs
         sources = [Source(pair, options) for pair in pairs]
         self.estimates = [
             Estimate(sample, statistic, value, source)
@@ -74,7 +74,7 @@ class IndependentFit:
 
     def intervals(self) -> list[Interval]:
         batch, recipe, level = self.batch, INTERVALS[self.method], self.options.confidence_level
-        low, high, collapsed = limits(batch, self.method, level)
+        low, high, collapsed = (array.tolist() for array in limits(batch, self.method, level))
         basis: Basis = "formula" if recipe.is_formula else "cases"
         methods = methods_used(batch, self.method)
         return [
@@ -82,8 +82,8 @@ class IndependentFit:
                 method="unseen_share" if collapsed[number] else methods[number],
                 basis="unseen_share" if collapsed[number] else basis,
                 level=level,
-                low=float(low[number]),
-                high=float(high[number]),
+                low=low[number],
+                high=high[number],
                 replicates=batch.bootstrap.values[number] if recipe.uses_bootstrap else None,
                 n_redrawn=int(batch.bootstrap.n_redrawn[number]) if recipe.uses_bootstrap else 0,
                 n_skipped=int(batch.jackknife.n_undefined[number]) if recipe.uses_jackknife else 0,

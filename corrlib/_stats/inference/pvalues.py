@@ -139,8 +139,9 @@ def _resampling_test(
         less=(n_at_most + itself) / (len(values) + itself),
         greater=(n_at_least + itself) / (len(values) + itself),
     )
-    of_the_coefficient = None if null == "studentized_permutation" else values
-    return Test(null, alternative, tails, exact, len(values), n_redrawn, of_the_coefficient)
+    # A studentized distribution is not the coefficient's, and those of a batch would fill memory.
+    kept = values if null != "studentized_permutation" and batch.size == 1 else None
+    return Test(null, alternative, tails, exact, len(values), n_redrawn, kept)
 
 
 def _guarded(permutation: Test, alone: Batch) -> Test:

@@ -81,8 +81,8 @@ class MatrixRecord:
         )
 
 
-def pack_notes(by_row: list[list[Note] | float]) -> str:
-    """As JSON: each distinct list of notes, with the rows that have it. A row with none has NaN."""
+def pack_notes(by_row: list[list[Note] | float | None]) -> str:
+    """As JSON: each distinct list of notes, with the rows that have it."""
     rows_of = defaultdict(list)
     for row, notes in enumerate(by_row):
         if isinstance(notes, list):

@@ -10,20 +10,19 @@ import numpy as np
 
 from corrlib._base.errors import InputError
 from corrlib._stats.compare import difference
-from corrlib._stats.correlate import correlations
+from corrlib._stats.correlate import correlation_fields
 from corrlib._stats.data.frames import Groups
 from corrlib._stats.data.pairs import Pair
 from corrlib._stats.data.sample import Undefined
 from corrlib._stats.data.variables import Variable, missing_in_any
 from corrlib._stats.fits import Fit, answer_in_batches, can_batch, fit_pair
 from corrlib._stats.inference.fit import IndependentFit
-from corrlib._stats.inference.pseudo_cases import MAX_SUPPORT
-from corrlib._stats.inference.pvalues import FORMULA_NULLS
 from corrlib._stats.links import link_between_groups
 from corrlib._stats.matrices.columns import Names, RankedColumns
+from corrlib._stats.matrices.pieces import pieces_of_work
 from corrlib._stats.options import GUARD_RESAMPLES, Options
 from corrlib._stats.resampling.parallel import parallel_map
-from corrlib._stats.results import as_row
+from corrlib._stats.results import Correlation, as_row, column_names
 
 Row = dict[str, Any]
 Columns = dict[str, list[Any]]  # with NaN where a row has no entry
@@ -33,12 +32,6 @@ Columns = dict[str, list[Any]]  # with NaN where a row has no entry
 SMALL_PVALUE = 0.002
 RESAMPLES_PER_TEST = 200
 MAX_TEST_RESAMPLES = 1_000_000
-
-# A piece of work is a fraction of a second, so that progress shows and Ctrl-C is heard.
-CELLS_PER_BATCH = 2**15
-MIN_COST = 25  # of a pair, in cells
-ROWS_PER_CELL = 2000  # Counting so many rows costs as much as one cell does.
-QUICK_NULLS = ("auto", "combined", "score", *FORMULA_NULLS)
 
 
 @dataclass(frozen=True)
@@ -82,14 +75,17 @@ def correlation_rows(data: MatrixData, options: Options) -> Columns:
                 found = {**_sizes(pair, options), "cautions": str(found)}
             elif definition.role_of_y or definition.is_users:
                 found["reverse_estimate"] = _reverse_estimate(pair, options)
-            yield {"x": x, "y": y, "method": method, "group": group, **found}
+            found.update(x=x, y=y, method=method, group=group)
+            yield found
 
     def rows_of(piece: list[Names]) -> Columns:
         by_pair = zip(*(rows_in(group, piece) for group in data.groups), strict=True)
         return _as_columns(list(chain.from_iterable(by_pair)))
 
-    pieces = _pieces(data.pairs, list(ranked.values()), options)
-    return _joined(parallel_map(rows_of, list(pieces), "Correlating pairs"))
+    pieces = pieces_of_work(data.pairs, list(ranked.values()), options)
+    columns = _joined(parallel_map(rows_of, list(pieces), "Correlating pairs"))
+    in_order = column_names(Correlation, has_design=True, has_test_of_fit=True)
+    return {name: columns[name] for name in [*in_order, *columns] if name in columns}
 
 
 def difference_rows(data: MatrixData, options: Options) -> Columns:
@@ -127,11 +123,10 @@ def _answer_alone(
 
 def _rows_of_fit(fit: Fit, options: Options, finer_resamples: int) -> list[Row]:
     rows = []
-    for estimate, (result, notes) in zip(fit.estimates, correlations(fit), strict=True):
-        row = as_row(result)
-        if notes:
-            row["notes"] = notes
-        if result.pvalue < SMALL_PVALUE and 0 < result.test_resamples < finer_resamples - 1:
+    for estimate, (row, notes) in zip(fit.estimates, correlation_fields(fit), strict=True):
+        row.update(cautions=" ".join(row["cautions"]), notes=notes or None)
+        del row["bootstrap_distribution"]
+        if row["pvalue"] < SMALL_PVALUE and 0 < row["test_resamples"] < finer_resamples - 1:
             finer = replace(options, n_resamples=GUARD_RESAMPLES, test_resamples=finer_resamples)
             (test,) = IndependentFit([estimate.sample], estimate.statistic, finer).tests()
             row.update(pvalue=test.pvalue, test_resamples=0 if test.exact else finer_resamples)
@@ -153,31 +148,6 @@ def _sizes(pair: Pair, options: Options) -> Row:
     counts = pair.counts() if pair.group is None else pair.counts() * pair.group
     incomplete = missing_in_any([pair.x, pair.y, *options.design.variables], pair.x.n_rows)
     return {"n": int(counts[~incomplete].sum()), "n_dropped": int(counts[incomplete].sum())}
-
-
-def _pieces(
-    pairs: list[Names], groups: list[RankedColumns], options: Options
-) -> Iterator[list[Names]]:
-    """The pairs in order, as pieces of work. With no ranked columns, each pair is a piece."""
-    if not groups:
-        yield from ([names] for names in pairs)
-        return
-    n_rows = max(len(group.counts) for group in groups)
-    n_levels = {
-        name: max(len(group.columns[name].distinct) for group in groups)
-        for name in groups[0].columns
-    }
-    resamples = options.interval in ("percentile", "bca") or options.null not in QUICK_NULLS
-    least_cost = options.n_resamples if resamples else max(MIN_COST, n_rows // ROWS_PER_CELL)
-    piece, cost = [], 0
-    for x, y in pairs:
-        piece.append((x, y))
-        cost += max(min(n_levels[x] * n_levels[y], n_rows + MAX_SUPPORT**2), least_cost)
-        if cost >= CELLS_PER_BATCH:
-            yield piece
-            piece, cost = [], 0
-    if piece:
-        yield piece
 
 
 def _as_columns(rows: list[Row]) -> Columns:
