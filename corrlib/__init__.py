@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from corrlib._report.typeset import JournalTable
     from corrlib._stats.coefficient import coefficient
     from corrlib._stats.compare import compare
+    from corrlib._stats.compile_all import compile_all
     from corrlib._stats.confidence_interval import confidence_interval
     from corrlib._stats.correlate import correlate
     from corrlib._stats.matrices.matrix import correlation_matrix
@@ -53,6 +54,7 @@ __all__ = [
     "StandardError",
     "coefficient",
     "compare",
+    "compile_all",
     "confidence_interval",
     "correlate",
     "correlation_matrix",
@@ -81,6 +83,7 @@ _HOMES = {
     "StandardError": "_stats.results",
     "coefficient": "_stats.coefficient",
     "compare": "_stats.compare",
+    "compile_all": "_stats.compile_all",
     "confidence_interval": "_stats.confidence_interval",
     "correlate": "_stats.correlate",
     "correlation_matrix": "_stats.matrices.matrix",

@@ -1,4 +1,4 @@
-"""When a loop is compiled, what is said of it, and how its code is kept."""
+"""What is said when a loop is compiled, and how its code is kept."""
 
 import os
 import shutil
@@ -6,18 +6,21 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import corrlib
-from corrlib._stats.jit import Loop, followed_by, loop
+from corrlib._stats.jit.loop import _miniature
 
 # A shuffle that is compiled at once, in front of somebody at a terminal.
 SHUFFLE = """
 import sys, numpy
+from corrlib._stats.jit import always_compiling
 from corrlib._stats.resampling.shuffles import shuffled
 sys.stderr.isatty = lambda: True
 items = numpy.arange(20, dtype="uint32")
-print(shuffled.machine_code()(items, 1, 0, 1))
+with always_compiling():
+    print(shuffled(items, 1, 0, 1))
 print(shuffled.interpreted(items, 1, 0, 1))
 """
 
@@ -45,12 +48,48 @@ def shuffle(package, first="", **variables):
     return compiled, "Compiling" in done.stderr
 
 
-def test_a_first_small_answer_needs_no_compiler():
+def printed_by(code, cache):
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return subprocess.check_output([sys.executable, "-c", code], text=True, env=variables)
+
+
+def test_a_first_small_answer_needs_no_compiler_and_leaves_nothing_on_disk(tmp_path):
     code = (
-        "import sys, corrlib; corrlib.correlate(range(12), [i * 7 % 11 for i in range(12)]); "
+        "import sys, corrlib; corrlib.correlate(range(9), [i * 7 % 11 for i in range(9)]); "
         "print('numba' in sys.modules)"
     )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+    assert printed_by(code, tmp_path) == "False\n"
+    assert not list(tmp_path.iterdir())
+
+
+# A shuffle that takes two seconds, by its own guess and on a clock that only it moves.
+SLOW_SHUFFLE = """
+import itertools, sys, numpy
+from corrlib._stats.jit import loop
+from corrlib._stats.resampling.shuffles import shuffled
+loop.thread_time = itertools.count(step=2).__next__
+shuffled.seconds = lambda *arguments: 2
+order = shuffled(numpy.arange(20, dtype="uint32"), 1, 0, 1)
+print(order, shuffled.is_compiled, "numba" in sys.modules, sep="\\n")
+"""
+
+
+def test_one_process_leaves_its_seconds_to_the_next_and_that_one_its_code(tmp_path):
+    first, second, third = (printed_by(SLOW_SHUFFLE, tmp_path).splitlines() for _ in range(3))
+    order = first[0]
+    assert first == [order, "False", "False"]
+    assert second == third == [order, "True", "True"]
+
+
+def test_a_miniature_has_the_type_of_its_array_and_none_of_its_memory():
+    from numba import typeof
+
+    table = np.zeros((30, 40), np.int32)
+    read_only = np.broadcast_to(0.5, (30,))
+    for array in (table, table.T, table[:, 0], table[::2, ::2], table[:1], table[:0], read_only):
+        small = _miniature(array)
+        assert typeof(small) == typeof(array)
+        assert small.size <= 4 and not np.shares_memory(small, array)
 
 
 def test_code_is_kept_until_it_is_damaged_or_an_upgrade_changes_a_piece_of_it(package):
@@ -93,46 +132,3 @@ def test_an_install_with_nowhere_to_cache_still_works(package):
 def test_a_numba_that_keeps_its_cache_another_way_still_compiles(package, change):
     assert shuffle(package, first=change)[1]
     assert not list(package.rglob("*.nbi"))
-
-
-class Uncompiled:
-    exists, possible = False, True
-
-    def __call__(self, seconds):
-        return "compiled"
-
-
-@pytest.fixture
-def one_loop(monkeypatch):
-    """A loop whose argument is the time that it takes to interpret, on a clock of our own."""
-    clock = [0.0]
-
-    def work(seconds):
-        clock[0] += seconds
-        return "interpreted"
-
-    monkeypatch.setattr(loop, "thread_time", lambda: clock[0])
-    monkeypatch.setattr(Loop, "all_spent", 0.0)
-    monkeypatch.setattr(Loop, "machine_code", lambda self: Uncompiled())
-    return Loop(work, lambda seconds: seconds)
-
-
-def test_one_large_call_compiles_at_once(one_loop):
-    assert one_loop(2 * loop.COMPILING_SECONDS) == "compiled"
-
-
-def test_small_calls_compile_once_they_add_up(one_loop):
-    ways = [one_loop(0.3 * loop.COMPILING_SECONDS) for _ in range(4)]
-    assert ways == ["interpreted"] * 3 + ["compiled"]
-
-
-@pytest.mark.parametrize(("pieces", "way"), [(5, "interpreted"), (500, "compiled")])
-def test_a_long_job_compiles_at_its_start(one_loop, pieces, way):
-    with followed_by(pieces):
-        assert [one_loop(0.01 * loop.COMPILING_SECONDS) for _ in range(2)] == ["interpreted", way]
-
-
-def test_code_on_disk_is_used_as_soon_as_that_saves_time(one_loop, monkeypatch):
-    monkeypatch.setattr(Uncompiled, "exists", True)
-    ways = [one_loop(0.6 * loop.LOADING_SECONDS) for _ in range(2)]
-    assert ways == ["interpreted", "compiled"]

@@ -1,30 +1,30 @@
 """All that corrlib asks of numba: code that is cached on disk, free of the GIL, and plain IEEE."""
 
 import inspect
-import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache
 from pathlib import Path
 from pickle import UnpicklingError
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config, njit, types
+from numba import config, njit, typeof, types
 from numba.core import event
 from numba.extending import intrinsic, overload
 
 from corrlib._base.progress import announcing
 from corrlib._base.writing import try_folder
 from corrlib._stats.jit import pieces
+from corrlib._stats.jit.checksum import checksum
 
 COMPILING = "Compiling, which takes a few seconds and is kept for next time"
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+CACHE_ERRORS = (EOFError, UnpicklingError, OSError)  # The cache is damaged, or its disk is full.
 
 
 class MachineCode:
-    """A function's compiled form, which its first call makes or reads from the cache."""
+    """A function's compiled form, which is made or read from the cache when first needed."""
 
     def __init__(self, function: Callable) -> None:
         while pieces.unregistered:
@@ -32,7 +32,7 @@ class MachineCode:
             _compile_as(piece, piece)
         # numba names a cache file after the function, and watches only the function's own source
         # file. With the checksum in the name, a change to any piece of the loop makes a new file.
-        function.__qualname__ += _checksum_suffix()
+        function.__qualname__ += f"_{checksum()}"
         self.function = function
         self.dispatcher = _uncached(function)
         self.possible = self.dispatcher is not function  # It is not, under NUMBA_DISABLE_JIT.
@@ -45,15 +45,26 @@ class MachineCode:
         self.exists = bool(self._files())
 
     def __call__(self, *arguments: Any) -> Any:
-        self.exists = True
         try:
             return self.dispatcher(*arguments)
-        except (EOFError, UnpicklingError, OSError):  # The cache is damaged, or its disk is full.
-            for file in self._files():
-                with suppress(OSError):
-                    file.unlink()
-            self.dispatcher = _uncached(self.function)
+        except CACHE_ERRORS:
+            self._discard_cache()
             return self.dispatcher(*arguments)
+
+    def prepare(self, arguments: tuple) -> None:
+        """Get ready for arguments of the same types as these, without running."""
+        signature = tuple(typeof(argument) for argument in arguments)
+        try:
+            self.dispatcher.compile(signature)
+        except CACHE_ERRORS:
+            self._discard_cache()
+            self.dispatcher.compile(signature)
+
+    def _discard_cache(self) -> None:
+        for file in self._files():
+            with suppress(OSError):
+                file.unlink()
+        self.dispatcher = _uncached(self.function)
 
     def _files(self) -> list[Path]:
         """Should numba name them otherwise, none is found, and the code is taken to be new."""
@@ -91,14 +102,6 @@ def _keep_on_disk(dispatcher: Any) -> Path | None:
         finally:
             settings["CACHE_DIR"] = users_choice
     return None
-
-
-@cache
-def _checksum_suffix() -> str:
-    """From every source file that can hold a piece of a loop."""
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    checksum = zlib.crc32(b"".join(source for source in sources if b"corrlib._stats.jit" in source))
-    return f"_{checksum:x}"
 
 
 def _compile_as(piece: Callable, body: Callable) -> None:
@@ -147,7 +150,7 @@ class _Announcer(event.Listener):
 
     @staticmethod
     def _is_ours(compiling: Any) -> bool:
-        return compiling.data["dispatcher"].py_func.__qualname__.endswith(_checksum_suffix())
+        return compiling.data["dispatcher"].py_func.__qualname__.endswith(checksum())
 
 
 event.register("numba:compile", _Announcer())

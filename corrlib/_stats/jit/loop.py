@@ -1,8 +1,9 @@
-"""When to compile a loop: once interpreting it will have cost about as much as compiling would.
+"""A loop that runs in two ways, interpreted or compiled. `policy.py` chooses between them.
 
 Both ways do the same arithmetic in the same order, so the choice never changes a result.
 """
 
+import atexit
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,11 +13,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from corrlib._stats.jit.policy import Policy
+
 if TYPE_CHECKING:
     from corrlib._stats.jit.compiler import MachineCode
 
-LOADING_SECONDS = 0.4  # to import numba and read a loop that was compiled before
-COMPILING_SECONDS = 3.0  # to compile a loop
 SECONDS_PER_STEP = 1e-5  # for the interpreter to take one step of a kernel
 SECONDS_PER_LANE = 2e-8  # and what each lane adds to that
 
@@ -30,6 +31,8 @@ class _Outlook(threading.local):
 
 
 _outlook = _Outlook()
+_policy = Policy()
+atexit.register(_policy.save)
 
 
 @contextmanager
@@ -43,28 +46,39 @@ def followed_by(pieces: int) -> Iterator[None]:
         _outlook.pieces, _outlook.spent = outer
 
 
+@contextmanager
+def always_compiling() -> Iterator[None]:
+    """Compile every loop that any thread calls, however small its work."""
+    outer, _policy.forced = _policy.forced, True
+    try:
+        yield
+    finally:
+        _policy.forced = outer
+
+
 def interpreter_seconds(steps: int, lanes: int = 1) -> float:
     """Roughly the seconds that the interpreter needs for so many steps, each over so many lanes."""
     return steps * (SECONDS_PER_STEP + lanes * SECONDS_PER_LANE)
 
 
 class Loop:
-    """A function of arrays, interpreted or compiled as its work deserves.
+    """A function of arrays and numbers, interpreted or compiled as its work deserves.
 
     `seconds` takes the function's arguments, and guesses how long interpreting it would take.
     `interpreted` stands in for the function until it is compiled.
     """
 
-    all_spent: ClassVar[float] = 0.0  # seconds that this process has spent interpreting any loop
     _lock: ClassVar[threading.Lock] = threading.Lock()
 
     def __init__(
         self, function: Callable, seconds: Callable[..., float], interpreted: Callable | None = None
     ) -> None:
         self.function = function
+        self.name = f"{function.__module__}.{function.__qualname__}"
         self.seconds = seconds
         self.interpreted = function if interpreted is None else interpreted
-        self.spent = 0.0  # seconds, on interpreting this loop
+        self.is_compiled = False
+        self.example: tuple = ()  # arguments of the same types as those of the last call
         self._code: MachineCode | None = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -74,8 +88,7 @@ class Loop:
         with np.errstate(all="ignore"):  # Compiled code wraps round and divides by 0 in silence.
             result = self.interpreted(*arguments)
         spent = thread_time() - start
-        self.spent += spent
-        Loop.all_spent += spent
+        _policy.record(self, spent, self.seconds(*arguments))
         _outlook.spent[self] = _outlook.spent.get(self, 0) + spent
         return result
 
@@ -89,16 +102,27 @@ class Loop:
         return self._code
 
     def _worth_compiling(self, arguments: tuple) -> bool:
-        if self._code and self._code.exists:
-            return True
-        expected = self.seconds(*arguments) + _outlook.pieces * _outlook.spent.get(self, 0)
-        if Loop.all_spent + expected < LOADING_SECONDS:
-            return False
-        Loop.all_spent = max(Loop.all_spent, LOADING_SECONDS)  # numba is imported only once
-        code = self.machine_code()
-        if code.exists:
-            return True
-        return code.possible and self.spent + expected > COMPILING_SECONDS
+        if not self.is_compiled:
+            self.example = tuple(_miniature(argument) for argument in arguments)
+            guessed = self.seconds(*arguments) * (1 + _outlook.pieces)
+            expected = guessed + _outlook.pieces * _outlook.spent.get(self, 0)
+            _policy.consider(self, expected, guessed)
+        return self.is_compiled
+
+
+def _miniature(argument: Any) -> Any:
+    """For an array, a small one that the compiler takes for the same type."""
+    if not isinstance(argument, np.ndarray):
+        return argument
+    shape = (2,) * argument.ndim
+    if argument.flags.c_contiguous:
+        small = np.empty(shape, argument.dtype)
+    elif argument.flags.f_contiguous:
+        small = np.empty(shape, argument.dtype, order="F")
+    else:
+        small = np.empty((*shape, 2), argument.dtype)[..., 0]
+    small.flags.writeable = argument.flags.writeable
+    return small
 
 
 def compiled(

@@ -49,7 +49,9 @@ class Multinomial:
 
 
 def _seconds_for_tables(weights: np.ndarray, n: int) -> float:
-    return interpreter_seconds(len(weights) + 5 * int(np.sqrt(n * len(weights)))) / 2
+    has_alias_tables = n > MIN_CASES_PER_POISSON_CELL * np.count_nonzero(weights)
+    alias_steps = 5 * int(np.sqrt(n * len(weights))) if has_alias_tables else 0
+    return interpreter_seconds(len(weights) + alias_steps) / 2
 
 
 @compiled(_seconds_for_tables)
