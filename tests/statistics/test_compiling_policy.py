@@ -138,7 +138,7 @@ def test_tiny_processes_never_add_up(machine):
     assert ledger.read() == ledger.Ledger()
 
 
-@pytest.mark.parametrize(("seconds", "slowdown"), [(0.2, 1), (0.1, 20)])
+@pytest.mark.parametrize(("seconds", "slowdown"), [(0.2, 1), (0.15, 20)])
 def test_tiny_work_needs_no_compiler_whatever_the_ledger_says(machine, seconds, slowdown):
     machine.call("kept", 10)
     ledger.add_seconds({"due": 100})

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # A process's work is tiny while it is under either limit: by the clock, or by the loops' guesses,
 # which a slow or busy machine cannot stretch. Tiny work is done before numba could be loaded.
 TINY_SECONDS = 0.25
-TINY_GUESSED_SECONDS = 0.15
+TINY_GUESSED_SECONDS = 0.2  # `correlate` on nine pairs is under it; BCa on 1,000 pairs is over it
 
 COMPILING_SECONDS = 3.0  # a job that has cost this much is likely to repay its pause
 MAX_LOOPS_IN_JOB = 6  # a BCa interval has five, and a test adds one
