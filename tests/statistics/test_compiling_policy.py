@@ -168,6 +168,12 @@ def test_code_that_the_ledger_has_lost_is_found_again(machine, tmp_path):
     assert ledger.read().compiled == set(BCA)
 
 
+def test_once_numba_is_paid_for_any_code_on_disk_is_used(machine):
+    machine.on_disk.add("not in the ledger")
+    machine.call("large", 10)
+    assert machine.call("not in the ledger", 1e-6) == "compiled"
+
+
 def test_with_the_compiler_switched_off_all_is_interpreted(machine):
     machine.can_compile = False
     with always_compiling():

@@ -45,6 +45,7 @@ class MachineCode:
         self.exists = bool(self._files())
 
     def __call__(self, *arguments: Any) -> Any:
+        self.exists = True
         try:
             return self.dispatcher(*arguments)
         except CACHE_ERRORS:

@@ -89,8 +89,9 @@ class Policy:
         return list(self.spent)[-MAX_LOOPS_IN_JOB:]
 
     def _is_on_disk(self, loop: "Loop") -> bool:
-        """The ledger is asked first, because the compiler's answer costs the import of numba."""
-        return loop.name in self.earlier.compiled and loop.machine_code().exists
+        """Looking costs the import of numba, so until that is paid the ledger is asked first."""
+        worth_looking = self.has_machine_code or loop.name in self.earlier.compiled
+        return worth_looking and loop.machine_code().exists
 
     def _compile_if_due(self, loop: "Loop", expected: float) -> None:
         seconds = {
