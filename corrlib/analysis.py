@@ -25,6 +25,9 @@ Examples
 0  illiteracy  graduates  50    -.657
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from corrlib._io.selection import Selection, select
 from corrlib._report.cautions import cautions
 from corrlib._report.findings import (
@@ -35,12 +38,14 @@ from corrlib._report.findings import (
     plain_words,
     strongest,
 )
-from corrlib._report.forest import show_forest
 from corrlib._report.groupings import group_cautions
 from corrlib._report.handover import hand_over
 from corrlib._report.methods import methods
-from corrlib._report.pair_figures import show_bootstrap, show_pair
 from corrlib._report.variables import reading_notes, variables
+
+if _TYPE_CHECKING:
+    from corrlib._report.forest import show_forest
+    from corrlib._report.pair_figures import show_bootstrap, show_pair
 
 __all__ = [
     "Selection",
@@ -61,3 +66,20 @@ __all__ = [
     "strongest",
     "variables",
 ]
+
+# A figure's function is imported on first use, so the result never waits for matplotlib.
+_FIGURE_HOMES = {
+    "show_bootstrap": "corrlib._report.pair_figures",
+    "show_forest": "corrlib._report.forest",
+    "show_pair": "corrlib._report.pair_figures",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _FIGURE_HOMES:
+        raise AttributeError(f"module 'corrlib.analysis' has no attribute {name!r}")
+    return getattr(_import_module(_FIGURE_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
-from IPython.display import display
 
 from corrlib._report.findings import bullets, clearest, for_reading, strongest
+from corrlib._report.outputs.display import display
 from corrlib._report.outputs.prose import escape_formula
 from corrlib._report.wording import shorten
 
@@ -30,8 +30,8 @@ def hand_over(
 ) -> None:
     """Show where the results came from, and pass them to the command `corrlib analyze`.
 
-    Only `source` is shown. The rest travels in the output's metadata, from which the command takes
-    the lines that it prints, and the files for `--csv` and `--table`.
+    Only `source` is shown. The rest travels in the output's metadata, which holds the lines that
+    the command prints, and the files for `--csv` and `--table`.
 
     Parameters
     ----------
@@ -60,16 +60,22 @@ def hand_over(
     {'text/markdown': '- seed&#58; 1'}
     """
     tables = [table, *by_group]
-    printed = list(notes)
-    for results in tables:
-        printed += ["", *_terminal_lines(results)]
-    printed += ["", *verdict]
-
-    metadata = {"printed": printed, "csv": _results_csv(tables, source).splitlines(keepends=True)}
+    metadata = {
+        "printed": printed_lines(tables, notes, verdict),
+        "csv": _results_csv(tables, source).splitlines(keepends=True),
+    }
     if journal:
         metadata["table"] = journal.splitlines(keepends=True)
     facts = bullets(f"{name}: {value}" for name, value in source.items())
-    display({"text/markdown": facts}, metadata={"corrlib": metadata}, raw=True)
+    display({"text/markdown": facts}, metadata={"corrlib": metadata})
+
+
+def printed_lines(tables: list[pd.DataFrame], notes: list[str], verdict: list[str]) -> list[str]:
+    """The result as the terminal shows it."""
+    lines = list(notes)
+    for table in tables:
+        lines += ["", *_terminal_lines(table)]
+    return [*lines, "", *verdict]
 
 
 def _terminal_lines(table: pd.DataFrame) -> list[str]:

@@ -4,8 +4,9 @@
 `starter` for init, and `check`, `analyze` and `manual` for the commands of those names.
 
 They share `bundle` and `catalogue`, which find the notebooks; `parameters`, `run` and `kernel`,
-which run one; and `report` and `markdown`, which turn it into a page. `nbval_plugin` serves
-`check`. The package `audit` checks the values that a paper prints.
+which run one; `report` and `markdown`, which turn it into a page; and `destination`, which writes
+it. `nbval_plugin` serves `check`. `in_process`, `analyze_outputs` and `command` serve `analyze`,
+which starts no kernel. The package `audit` checks the values that a paper prints.
 """
 
 

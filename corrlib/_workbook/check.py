@@ -11,7 +11,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from corrlib._base.errors import InputError
-from corrlib._workbook import RunError, bundle, catalogue, kernel, publish
+from corrlib._workbook import RunError, bundle, catalogue, destination, kernel, publish
 from corrlib._workbook.run import MAX_PARALLEL_NOTEBOOKS, Job, execute_in_parallel
 
 CHANGES_VARIABLE = "CORRLIB_CHANGES"  # the file in which `nbval_plugin` lists what changed
@@ -90,7 +90,7 @@ def update_outputs(paths: Sequence[Path], out: Path | None) -> Iterator[str]:
         publish.check_destination(out, with_report)
     targets = {path: path.resolve() for path in paths}
     for target in targets.values():
-        publish.make_writable(target.parent)
+        destination.make_writable(target.parent)
 
     with execute_in_parallel(jobs) as results:
         for job, executed in zip(jobs, results, strict=True):
@@ -100,7 +100,7 @@ def update_outputs(paths: Sequence[Path], out: Path | None) -> Iterator[str]:
             _copy_outputs(executed, notebook)
             if out is not None and path in with_report:
                 publish.write_report(notebook, path, out)
-            publish.write_texts({targets[path]: catalogue.dumps(notebook)})
+            destination.write_texts({targets[path]: catalogue.dumps(notebook)})
             yield f"{_display_path(path)}: updated"
 
 

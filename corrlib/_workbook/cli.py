@@ -4,6 +4,7 @@ import argparse
 import io
 import sys
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -140,7 +141,7 @@ def _analyze(arguments: argparse.Namespace) -> None:
             values[option] = _values_by_column(flag, values.pop(flag))
     outputs = _pop_flags(values, OUTPUT_FLAGS)
     values["reading"] = _pop_flags(values, READING_FLAGS)
-    _print_escaped(analyze(file, values, outputs), sys.stdout)
+    analyze(file, values, outputs, partial(_print_escaped, stream=sys.stdout))
 
 
 def _values_by_column(flag: str, uses: Sequence[Sequence[str]]) -> dict[str, list[str]]:

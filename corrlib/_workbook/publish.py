@@ -1,17 +1,21 @@
 """Write reports, claims and the index into a folder, never leaving a file half written."""
 
-import os
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
 from corrlib._base.errors import InputError
-from corrlib._base.writing import try_folder, write_together
 from corrlib._workbook import catalogue, parameters, report
 from corrlib._workbook.audit.scorecard import outcomes_html, totals_html
+from corrlib._workbook.destination import (
+    check_replaceable,
+    make_writable,
+    read_card,
+    relative_path,
+    write_texts,
+)
 from corrlib._workbook.run import Job, execute_in_parallel
 
 PATH_PARAMETERS = ("checkpoint", "file")  # typed from the current folder, used in the notebook's
@@ -50,14 +54,6 @@ def _rebase_paths(values: Mapping[str, object], notebook: Path) -> dict[str, obj
     return rebased
 
 
-def relative_path(path: Path, folder: Path) -> Path:
-    """The way from a folder to an absolute path, or the path itself if there is none."""
-    try:
-        return Path(os.path.relpath(path, folder))
-    except ValueError:  # On Windows, two drives have no relative path.
-        return path
-
-
 def check_destination(out: Path, paths: Sequence[Path]) -> None:
     """Find out before a long run, and not after it, that its reports cannot be written."""
     owners: dict[str, Path | str] = {"index": "the index"}
@@ -74,29 +70,6 @@ def check_destination(out: Path, paths: Sequence[Path]) -> None:
     make_writable(out)
 
 
-def check_replaceable(page: Path) -> None:
-    """Refuse to write a report over a file that corrlib did not write."""
-    if page.exists() and not is_report(page):
-        raise InputError(f"{page} is not one of corrlib's pages. Move it, or use another --out.")
-
-
-def is_report(page: Path) -> bool:
-    """Whether corrlib wrote this page."""
-    return _card_of(page) is not None
-
-
-def _card_of(page: Path) -> dict[str, Any] | None:
-    return report.read_card(page.read_text(encoding="utf-8", errors="replace"))
-
-
-def make_writable(folder: Path) -> None:
-    """Create a folder if need be, and check that files can be written in it."""
-    try:
-        try_folder(folder)
-    except OSError as error:
-        raise InputError(f"Cannot write to the folder {folder}: {error.strerror}.") from None
-
-
 def write_report(notebook: NotebookNode, path: Path, out: Path) -> None:
     """Write the report and claims of the executed notebook from `path`, and refresh the index."""
     texts = {out / f"{path.stem}.html": report.render(notebook, catalogue.section_of(path), path)}
@@ -107,18 +80,13 @@ def write_report(notebook: NotebookNode, path: Path, out: Path) -> None:
     write_texts({out / "index.html": _render_index(out)})
 
 
-def write_texts(texts: Mapping[Path, str]) -> None:
-    """Write texts to paths: all of them, or else none."""
-    write_together({path: text.encode(errors="replace") for path, text in texts.items()})
-
-
 def _render_index(out: Path) -> str:
     """The front page, from whatever reports are in the folder."""
     sections: dict[str, dict[str, object]] = {}
     for section in (*catalogue.SECTION_ORDER, NO_SECTION):
         sections[section] = {}
     for page in sorted(out.glob("*.html"), key=catalogue.reading_order):
-        card = _card_of(page) if page.is_file() else None
+        card = read_card(page) if page.is_file() else None
         # The index has a card too, but one with no section.
         if card and card["format_version"] <= report.CARD_VERSION and "section" in card:
             sections[card["section"]][page.stem] = card

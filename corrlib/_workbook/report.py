@@ -4,7 +4,6 @@ Each page carries a *card*: a little JSON in its head, from which the index is m
 """
 
 import html
-import json
 import re
 import textwrap
 from base64 import b64encode
@@ -26,7 +25,6 @@ from corrlib._workbook.markdown import Heading, Renderer, data_url, strip_tags
 
 CARD_VERSION = 2  # Version 1 had `totals`, but no other counts.
 CARD_COUNTS = ("totals", "decisive", "joint", "outcomes")  # what a card takes from a scorecard
-CARD_TAG = re.compile(r"<meta name=\"corrlib\" content='([^']*)'>")
 MAX_SUMMARY_LENGTH = 300  # characters of an opening paragraph that the index shows
 
 TITLE = re.compile(r"\s*# ")
@@ -69,12 +67,6 @@ def render(notebook: NotebookNode, section: str = "", path: Path | None = None) 
         body=body,
         highlighting=HtmlFormatter(style="friendly").get_token_style_defs(".highlight"),
     )
-
-
-def read_card(page: str) -> dict[str, Any] | None:
-    """What a page of ours says of itself, for the index; None for anyone else's page."""
-    tag = CARD_TAG.search(page)
-    return json.loads(tag[1]) if tag else None
 
 
 def read_handover(notebook: NotebookNode) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from corrlib._base.errors import InputError
-from corrlib._workbook import bundle, catalogue, parameters, publish
+from corrlib._workbook import bundle, catalogue, destination, parameters
 
 # A line such as `seed = 1` or `seed: int = 1`, as far as the end of its value
 SEED_ASSIGNMENT = re.compile(r"^(?P<before_value>seed *(?::[^=\n]+)?= *)\w+", re.MULTILINE)
@@ -86,7 +86,7 @@ def _spoiler_patterns(notebook: NotebookNode, path: Path) -> list[str]:
 def _gives_answers_away(path: Path, spoilers: Sequence[str]) -> bool:
     if any(path.match(pattern) for pattern in spoilers):
         return True
-    return path.suffix == ".html" and publish.is_report(path)
+    return path.suffix == ".html" and destination.is_report(path)
 
 
 def _remove_solutions_and_outputs(notebook: NotebookNode) -> None:

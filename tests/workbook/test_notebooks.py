@@ -10,7 +10,7 @@ import nbformat
 import pytest
 import tiny
 
-from corrlib._workbook import bundle, catalogue, parameters, report
+from corrlib._workbook import bundle, catalogue, destination, parameters, report
 from corrlib.audit import CONVENTION, NOT_CHECKABLE, NOT_REPRODUCED, REPRODUCED
 
 COMMITTED = bundle.files(tiny.CHECKOUT / "notebooks", "**/*.ipynb")
@@ -41,8 +41,9 @@ def test_a_stored_notebook_is_executed_and_clean(path, built):
 
 @pytest.mark.parametrize("path", catalogue.find_notebooks(["all"]), ids=lambda path: path.stem)
 def test_a_committed_report_is_that_of_the_committed_notebook(path):
-    page = (tiny.CHECKOUT / f"reports/{path.stem}.html").read_text("utf-8")
-    if report.read_card(page)["changed"] and not os.environ.get("CI"):
+    committed = tiny.CHECKOUT / f"reports/{path.stem}.html"
+    page = committed.read_text("utf-8")
+    if destination.read_card(committed)["changed"] and not os.environ.get("CI"):
         pytest.skip("the report was rerun here with other parameters")
     # `make reports` on another machine may change pixels and versions, but nothing else.
     local = re.compile(r'base64,[^"]*|Python 3\.\d+\.\d+, corrlib .*')

@@ -16,7 +16,7 @@ from jupyter_client.manager import KernelManager
 
 import corrlib
 from corrlib import InputError
-from corrlib._workbook import kernel, publish
+from corrlib._workbook import destination, kernel
 from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 
@@ -82,7 +82,7 @@ def test_a_file_that_is_held_open_stops_all_the_outputs(tmp_path, monkeypatch, r
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
     with pytest.raises(PermissionError, match="close it") as raised:
-        publish.write_texts({report: "new", table: "new"})
+        destination.write_texts({report: "new", table: "new"})
     assert raised.value.filename == str(table)
     assert tiny.contents(tmp_path) == before
 
@@ -96,7 +96,7 @@ def test_a_folder_that_refuses_files_is_tried_once(tmp_path, monkeypatch):
 
     monkeypatch.setattr(Path, "open", refuse)
     with pytest.raises(InputError, match="Cannot write to the folder"):
-        publish.make_writable(tmp_path)
+        destination.make_writable(tmp_path)
     assert [path.parent for path in attempts] == [tmp_path]
 
 
@@ -108,7 +108,7 @@ def test_a_file_is_born_in_its_folder_and_so_gets_the_usual_permissions(tmp_path
         return replace(draft, target)
 
     monkeypatch.setattr(Path, "replace", record_birth)
-    publish.write_texts({tmp_path / "ours": "text"})
+    destination.write_texts({tmp_path / "ours": "text"})
     (tmp_path / "plain").touch()
     assert births == [tmp_path]
     assert (tmp_path / "ours").stat().st_mode == (tmp_path / "plain").stat().st_mode

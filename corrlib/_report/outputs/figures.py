@@ -8,13 +8,13 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.category import StrCategoryLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, LogFormatterSciNotation
 from numpy.typing import ArrayLike
 
+from corrlib._report.outputs.display import display
 from corrlib._report.outputs.prose import escape_html
 
 PNG_DOTS_PER_INCH = 160
@@ -64,10 +64,9 @@ def figure(fig: Figure, caption: str, alt: str) -> None:
     display(
         {"image/png": b64encode(png.getvalue()).decode(), "text/plain": f"{alt}\n{fingerprint}"},
         metadata={"image/png": {"alt": alt, "width": width}},
-        raw=True,
     )
     # A separate output: nbval would compare an image inside HTML byte for byte.
-    display({"text/html": f'<p class="caption"><b>{escape_html(caption)}</b></p>'}, raw=True)
+    display({"text/html": f'<p class="caption"><b>{escape_html(caption)}</b></p>'})
 
 
 class _PlainLogFormatter(LogFormatterSciNotation):

@@ -4,7 +4,7 @@ import html
 import re
 import string
 
-from IPython.display import display
+from corrlib._report.outputs.display import display
 
 _PUNCTUATION_AS_ENTITIES = {ord(mark): f"&#{ord(mark)};" for mark in string.punctuation}
 _MATHS_DELIMITER = re.compile(r"[$\\]|&#36;|&#92;")  # a dollar or a backslash, or its entity
@@ -31,7 +31,7 @@ def say(markdown: str) -> None:
     {'text/markdown': 'The estimate is $r = 0.78$.'}
     """
     if markdown:
-        display({"text/markdown": markdown}, raw=True)
+        display({"text/markdown": markdown})
 
 
 def escape(text: object) -> str:

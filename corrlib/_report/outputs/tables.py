@@ -13,9 +13,9 @@ from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
 
 from corrlib._base.errors import InputError, check_choice, check_int
+from corrlib._report.outputs.display import display
 from corrlib._report.outputs.prose import escape_html
 from corrlib._report.verdicts import MARKS, VERDICTS
 
@@ -96,7 +96,7 @@ def table(
         "</tbody></table></div>",
         f"{_footnote(body, note)}</{outer_tag}>",
     ]
-    display({"text/html": "\n".join(lines), "text/plain": caption}, raw=True)
+    display({"text/html": "\n".join(lines), "text/plain": caption})
 
 
 @dataclass

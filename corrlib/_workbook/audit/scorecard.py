@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import pandas as pd
-from IPython.display import display
 
 from corrlib._base.errors import InputError, check_choice
 from corrlib._base.text import plural
+from corrlib._report.outputs.display import display
 from corrlib._report.outputs.prose import escape_formula, say
 from corrlib._report.verdicts import CONVENTION, MARKS, REPRODUCED, VERDICTS, Mark
 from corrlib._workbook.audit.claims import CLAIM_COLUMNS, DECISIVE, JOINT, WEAK
@@ -123,7 +123,6 @@ def scorecard(
     display(
         {"text/html": totals_html(counts)},
         metadata={"corrlib": {**counts, "claims": csv_lines}},
-        raw=True,
     )
 
 
