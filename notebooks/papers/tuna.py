@@ -6,6 +6,7 @@ error lies within `pdb` percent of the ideal bootstrap's, except with the probab
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -74,6 +75,16 @@ class Reading:
     values: np.ndarray
     probabilities: np.ndarray
     monte_carlo_error: float = 0.0
+
+    @cached_property
+    def moments(self) -> dict[str, float]:
+        """The "se", "mean" and excess "kurtosis" of the distribution."""
+        return _moments(self.values, self.probabilities)
+
+    @cached_property
+    def binned(self) -> tuple[np.ndarray, np.ndarray]:
+        """The values and their probabilities, with near values merged."""
+        return _binned(self)
 
 
 Readings = dict[tuple[str, str], Reading]  # by coefficient, and STATED or CHANGED
@@ -207,7 +218,7 @@ def ideals(found: Readings) -> pd.DataFrame:
         rows[key] = {
             "observed": reading.observed,
             "monte_carlo_error": reading.monte_carlo_error,
-            **_moments(reading.values, reading.probabilities),
+            **reading.moments,
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["coefficient", "reading"])
 
@@ -281,7 +292,7 @@ def repeat(
     """
     require(n_runs >= 2, f"The number of runs must be 2 or more, not {n_runs}.")
     pdb, delta = settings(pdb, delta)
-    distributions = {key: _binned(reading) for key, reading in found.items()}
+    distributions = {key: reading.binned for key, reading in found.items()}
     jobs = [
         (method, kind, risk, bound) for (method, kind), risk, bound in product(found, delta, pdb)
     ]
@@ -300,7 +311,7 @@ def repeat(
 
 def _binned(reading: Reading) -> tuple[np.ndarray, np.ndarray]:
     """The ideal bootstrap with near values merged, and its mean and variance kept exactly."""
-    exact = _moments(reading.values, reading.probabilities)
+    exact = reading.moments
     _, bins = np.unique(np.rint(reading.values * BINS_PER_UNIT), return_inverse=True)
     probabilities = np.bincount(bins, weights=reading.probabilities)
     bin_means = np.bincount(bins, weights=reading.probabilities * reading.values) / probabilities
