@@ -1,6 +1,8 @@
 """The `corrlib` command. Each subcommand imports what it needs, so that `--help` is quick."""
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Iterable, Sequence
@@ -54,6 +56,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _make_parser().parse_args(argv)
     # jsonschema spends seconds loading this optional checker of IRIs, which notebooks do not use.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    # As it exits, Python would search all that has been imported for garbage, for half a second.
+    atexit.register(gc.freeze)
     try:
         arguments.run(arguments)
     except InputError as error:

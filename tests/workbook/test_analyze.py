@@ -21,7 +21,7 @@ import corrlib
 from corrlib import analysis
 from corrlib._compat import choose_columns
 from corrlib._stats.coefficients.catalogue import DEFINITIONS
-from corrlib._workbook import RunError, analyze, catalogue, publish, report
+from corrlib._workbook import RunError, catalogue, destination, in_process, report
 from corrlib._workbook.cli import main
 from corrlib._workbook.run import execute
 from corrlib.notebook import dataset
@@ -111,6 +111,12 @@ def test_the_kept_notebook_reruns_in_its_own_folder(run):
     assert "".join(report.read_handover(again)["csv"]) == (run[0] / "csv/r.csv").read_text("utf-8")
 
 
+def test_what_is_printed_is_what_the_notebook_records(run):
+    recorded = report.read_handover(catalogue.read(run[0] / "kept/r.ipynb"))["printed"]
+    escaped = "\n".join(recorded).replace("\x1b", "\\x1b")
+    assert run[1].startswith(f"{escaped}\n\nWrote r.html\n")
+
+
 def test_accented_text_in_the_csv_has_a_byte_order_mark_for_excel(run):
     assert (run[0] / "csv/r.csv").read_bytes().startswith(b"\xef\xbb\xbfx,y,")
 
@@ -182,6 +188,8 @@ def contents(folder):
         ("data.csv --out old.html/new.html", "Cannot write to the folder"),
         ("data.csv --table t.docx", "ends in .html"),
         ("data.csv --seed -1", "--seed must be"),
+        ("data.csv --out old.html --summary mode", "Unknown summary"),
+        ("data.csv --out old.html --confidence-level nan", "not nan"),
         ("data.csv --order Height", "--order COL VALUE"),
         ("data.csv --missing 9 --missing-in Height 1", "not both"),
         ("data.csv --x hieght --y weight --out old.html --csv new.csv", "Did you mean 'Height'"),
@@ -198,11 +206,11 @@ def test_a_refusal_is_one_line_and_changes_no_file(folder, capsys, arguments, me
 def test_flags_reach_the_notebook_and_no_others(folder, monkeypatch):
     given = {}
 
-    def record(notebook, name, values):
+    def record(path, values):
         given.update(values)
         raise RunError
 
-    monkeypatch.setattr(analyze, "execute", record)
+    monkeypatch.setattr(in_process, "start", record)
     flags = "--out r --columns a --columns b --skip --header 0 --missing-in a 9 -1 --top high --m 3"
     assert main(["analyze", "data.csv", *flags.split()]) == 1
     reading = {"header": 0, "skip": [], "missing": {"a": ["9", "-1"]}}
@@ -214,7 +222,7 @@ def test_flags_reach_the_notebook_and_no_others(folder, monkeypatch):
 def test_an_output_that_cannot_be_written_leaves_the_others_whole(folder):
     before = contents(folder)
     with pytest.raises(OSError):
-        publish.write_texts({folder / "old.html": "new", folder / "gone/r.csv": "new"})
+        destination.write_texts({folder / "old.html": "new", folder / "gone/r.csv": "new"})
     assert contents(folder) == before
 
 
