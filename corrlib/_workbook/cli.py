@@ -19,6 +19,8 @@ EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130  # what a shell reports after Ctrl-C
 
+OBJECTS_BETWEEN_COLLECTIONS = 20_000  # Python's own limit is 700 or 2,000, by its version.
+
 MAX_ANALYZE_SEED = 2**64 - 1
 MAX_LESSON_SEED = 2**63 - 1
 
@@ -56,8 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _make_parser().parse_args(argv)
     # jsonschema spends seconds loading this optional checker of IRIs, which notebooks do not use.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    # As it exits, Python would search all that has been imported for garbage, for half a second.
-    atexit.register(gc.freeze)
+    _collect_garbage_less_often()
     try:
         arguments.run(arguments)
     except InputError as error:
@@ -73,6 +74,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _print_error("Interrupted.")
         return EXIT_INTERRUPTED
     return EXIT_DONE
+
+
+def _collect_garbage_less_often() -> None:
+    """Python would spend most of a second in searching the imported libraries for garbage."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # What is frozen is spared the searches at exit.
 
 
 def _print_error(message: str) -> None:
