@@ -5,8 +5,8 @@
 
 They share `bundle` and `catalogue`, which find the notebooks; `parameters`, `run` and `kernel`,
 which run one; `report` and `markdown`, which turn it into a page; and `destination`, which writes
-it. `nbval_plugin` serves `check`. `in_process`, `analyze_outputs` and `command` serve `analyze`,
-which starts no kernel. The package `audit` checks the values that a paper prints.
+it. `nbval_plugin` serves `check`. `in_process`, `interrupt`, `analyze_outputs` and `command` serve
+`analyze`, which starts no kernel. The package `audit` checks the values that a paper prints.
 """
 
 

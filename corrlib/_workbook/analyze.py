@@ -14,6 +14,7 @@ from corrlib._base.progress import announcing
 from corrlib._io.table import open_file
 from corrlib._report.handover import printed_lines
 from corrlib._workbook import bundle, destination, in_process
+from corrlib._workbook.interrupt import exit_on_ctrl_c
 
 RESULT_TAG = "result"  # on the last cell that the printed result needs
 TABLE_FORMATS = {".html": "html", ".htm": "html", ".tex": "latex", ".md": "markdown"}
@@ -44,7 +45,7 @@ def analyze(
     for target in targets.values():
         destination.make_writable(target.parent)
 
-    with in_process.start(template, values) as run:
+    with exit_on_ctrl_c(), in_process.start(template, values) as run:
         run.run_through(RESULT_TAG)
         with suppress(OSError):  # The files are written even if a pipe to `head` has closed.
             print_lines(_result_lines(run.variables))
@@ -52,7 +53,8 @@ def analyze(
             executed = run.finish()
             from corrlib._workbook.analyze_outputs import output_texts
 
-            destination.write_texts(output_texts(executed, file, targets))
+            texts = output_texts(executed, file, targets)
+    destination.write_texts(texts)
     written = [f"Wrote {path}" for path in outputs.values()]
     print_lines(["", *written])
 

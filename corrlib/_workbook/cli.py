@@ -13,11 +13,11 @@ from typing import Any, TextIO
 from corrlib import __version__
 from corrlib._base.errors import InputError, check_int
 from corrlib._workbook import RunError
+from corrlib._workbook.interrupt import EXIT_INTERRUPTED, INTERRUPTED, exit_on_ctrl_c
 
 EXIT_DONE = 0
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
-EXIT_INTERRUPTED = 130  # what a shell reports after Ctrl-C
 
 OBJECTS_BETWEEN_COLLECTIONS = 20_000  # Python's own limit is 700 or 2,000, by its version.
 
@@ -71,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _print_error(f"{error.filename}: {error.strerror}." if error.filename else str(error))
         return EXIT_FAILED
     except KeyboardInterrupt:
-        _print_error("Interrupted.")
+        _print_error(INTERRUPTED)
         return EXIT_INTERRUPTED
     return EXIT_DONE
 
@@ -138,7 +138,8 @@ def _init(arguments: argparse.Namespace) -> None:
 
 
 def _analyze(arguments: argparse.Namespace) -> None:
-    from corrlib._workbook.analyze import analyze
+    with exit_on_ctrl_c():
+        from corrlib._workbook.analyze import analyze
 
     values = dict(vars(arguments))  # only the flags that were given
     del values["run"]

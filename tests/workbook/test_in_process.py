@@ -63,7 +63,9 @@ def test_ctrl_c_after_the_result_is_clean_and_writes_nothing(tmp_path):
         "import signal, time\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "from corrlib import analysis\n"
-        "analysis.methods = lambda *arguments: print('waiting', flush=True) or time.sleep(60)"
+        "class Deaf:\n"  # Python drops a KeyboardInterrupt here, as in the callbacks of an import.
+        "    def __del__(self): print('waiting', flush=True); time.sleep(60)\n"
+        "analysis.methods = lambda *arguments: str(Deaf())"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command(prelude), cwd=tmp_path, **pipes) as process:
