@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import psutil
+
 from corrlib._base.progress import LINE_WIDTH
 
 EXIT_INTERRUPTED = 130  # what a shell reports after Ctrl-C
@@ -36,5 +38,7 @@ def _exit(signal_number: int, frame: object) -> None:
     try:
         erase = f"\r{' ' * LINE_WIDTH}\r" if os.isatty(STANDARD_ERROR) else ""
         os.write(STANDARD_ERROR, f"{erase}corrlib: {INTERRUPTED}\n".encode())
+        for child in psutil.Process().children():  # such as a reader stuck in a damaged SPSS file
+            child.kill()
     finally:
         os._exit(EXIT_INTERRUPTED)

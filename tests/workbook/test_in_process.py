@@ -58,9 +58,10 @@ def test_the_result_needs_no_slow_import_and_a_later_failure_changes_no_file(tmp
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs signals")
-def test_ctrl_c_after_the_result_is_clean_and_writes_nothing(tmp_path):
+def test_ctrl_c_after_the_result_is_clean_and_leaves_no_file_or_process(tmp_path):
     prelude = (
-        "import signal, time\n"
+        "import signal, subprocess, time\n"
+        "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'])\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "from corrlib import analysis\n"
         "class Deaf:\n"  # Python drops a KeyboardInterrupt here, as in the callbacks of an import.
@@ -71,7 +72,7 @@ def test_ctrl_c_after_the_result_is_clean_and_writes_nothing(tmp_path):
     with subprocess.Popen(command(prelude), cwd=tmp_path, **pipes) as process:
         assert b"waiting\n" in process.stdout
         process.send_signal(signal.SIGINT)
-        error = process.communicate()[1]
+        error = process.communicate(timeout=50)[1]  # A child that lived would keep it open.
     assert (process.returncode, error.splitlines()[-1]) == (130, b"corrlib: Interrupted.")
     assert b"Traceback" not in error and not list(tmp_path.iterdir())
 
