@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from corrlib._base.notes import Note
@@ -198,10 +199,9 @@ def correlate(
     return Correlation(**fields)
 
 
-def correlation_fields(fit: Fit) -> list[tuple[dict[str, Any], list[Note]]]:
+def correlation_fields(fit: Fit) -> Iterator[tuple[dict[str, Any], list[Note]]]:
     """For each sample of a fit, the fields of its `Correlation`, and its cautions as data."""
     found = zip(fit.estimates, fit.intervals(), fit.tests(), fit.spreads(), strict=True)
-    results = []
     for (estimate, interval, test, spread), checks in zip(
         found, checks_worth_running(fit, FOR_CORRELATION), strict=True
     ):
@@ -217,8 +217,7 @@ def correlation_fields(fit: Fit) -> list[tuple[dict[str, Any], list[Note]]]:
             se_method=spread.method,
             cautions=as_cautions(notes),
         )
-        results.append((fields, notes))
-    return results
+        yield fields, notes
 
 
 def interval_fields(estimate: Estimate, interval: Interval) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """One protocol for plain and designed samples, and the choice between the two."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -20,16 +20,16 @@ Answer = TypeVar("Answer")
 class Fit(Protocol):
     """A coefficient fitted to a batch of samples. One pair is a batch of one.
 
-    Each list has an entry for each sample, and nothing is computed before it is asked for.
+    Each method gives an entry for each sample, and nothing is computed before it is asked for.
     """
 
     estimates: list[Estimate]
 
-    def intervals(self) -> list[Interval]: ...
+    def intervals(self) -> Iterable[Interval]: ...
 
-    def tests(self) -> list[Test]: ...
+    def tests(self) -> Iterable[Test]: ...
 
-    def spreads(self) -> list[Spread]: ...
+    def spreads(self) -> Iterable[Spread]: ...
 
     def margins_of_error(self, level: float) -> np.ndarray:
         """How far the first sample's interval would extend below and above its estimate."""

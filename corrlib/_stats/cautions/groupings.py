@@ -225,6 +225,6 @@ def _fit_both(pair: Pair, *both: Options) -> list[tuple[Estimate, Interval]]:
     """Each estimate with its interval, or nothing if either is undefined."""
     try:
         fits = [fit_pair(pair, options) for options in both]
-        return [(fit.estimates[0], fit.intervals()[0]) for fit in fits]
+        return [(fit.estimates[0], next(iter(fit.intervals()))) for fit in fits]
     except InputError:
         return []

@@ -37,11 +37,11 @@ def recompute(source: Source, pair: Pair | None = None, **options: Any) -> Estim
 def interval_under(source: Source, pair: Pair, design: Design) -> Interval | None:
     """The default interval under another design, if the coefficient has one."""
     try:
-        return fit_pair(pair, replace(source.options, interval="auto", design=design)).intervals()[
-            0
-        ]
+        fit = fit_pair(pair, replace(source.options, interval="auto", design=design))
+        (interval,) = fit.intervals()
     except InputError:
         return None
+    return interval
 
 
 def changes_enough(first: float, second: float, low: float = -1, high: float = 1) -> bool:

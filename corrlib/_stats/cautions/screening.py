@@ -16,6 +16,7 @@ from corrlib._stats.cautions import (
     curves,
     dependence,
     intervals,
+    pvalues,
     values,
     wild_rows,
 )
@@ -26,6 +27,17 @@ from corrlib._stats.fits import Fit
 from corrlib._stats.inference.batch import MAX_RATING_VALUES, Batch
 from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.inference.independence import mid_ranks
+
+# These concern only the designs and the coefficients that are never batched.
+NEVER_IN_A_BATCH = [
+    *OF_DESIGN,
+    curves.curved_covariate,
+    intervals.skipped_cases,
+    pvalues.undefined_resamples,
+    values.ties_in_rankings,
+    values.estimate_on_boundary,
+    values.model_misfit,
+]
 
 LEEWAY = 0.001  # for sums that a check rounds another way
 
@@ -38,7 +50,7 @@ def checks_worth_running(fit: Fit, checks: list[Check]) -> list[list[Check]]:
     @cache
     def checks_given(*leads: bool) -> list[Check]:
         cleared = [check for check, lead in zip(SCREENS, leads, strict=True) if not lead]
-        return [check for check in checks if check not in (*cleared, *OF_DESIGN)]
+        return [check for check in checks if check not in (*cleared, *NEVER_IN_A_BATCH)]
 
     return list(map(checks_given, *(screen(fit).tolist() for screen in SCREENS.values())))
 

@@ -42,13 +42,14 @@ def spearman_influence(table: Table, out: np.ndarray) -> None:
     u, v = centred_ranks(table)
     sxy, sxx, syy = sums_of_products(table, u, v)
     x_shift, y_shift = effects_of_shifted_ranks(table, u, v)
+    scale, x_ties, y_ties = 1 / np.sqrt(sxx * syy), sxy / (8 * sxx), sxy / (8 * syy)
     for cell in range(len(table.x)):
         row, column = table.x[cell], table.y[cell]
         for lane in each_lane(table.lanes):
             product = u[row, lane] * v[column, lane] + x_shift[row, lane] + y_shift[column, lane]
             height, width = table.row_totals[row, lane], table.column_totals[column, lane]
-            ties = (height * height / sxx[lane] + width * width / syy[lane]) / 8
-            out[cell, lane] = (product + sxy[lane] * ties) / np.sqrt(sxx[lane] * syy[lane])
+            ties = height * height * x_ties[lane] + width * width * y_ties[lane]
+            out[cell, lane] = (product + ties) * scale[lane]
     for lane in each_lane(table.lanes):
         out[-1, lane] = sxy[lane] / np.sqrt(sxx[lane] * syy[lane])
 

@@ -24,14 +24,19 @@ def pearson_jackknife(table: Table, out: np.ndarray) -> None:
     u, v = centred_values(table)
     sxy, sxx, syy = sums_of_products(table, u, v)
     scale = table.n / (table.n - 1)
+    is_imprecise = np.zeros((len(table.x), table.lanes), np.bool_)
     for cell in range(len(table.x)):
-        for lane in range(table.lanes):
+        for lane in each_lane(table.lanes):
             dx, dy = u[table.x[cell], lane], v[table.y[cell], lane]
             sxx_left, syy_left = sxx[lane] - scale * dx * dx, syy[lane] - scale * dy * dy
             out[cell, lane] = (sxy[lane] - scale * dx * dy) / np.sqrt(sxx_left * syy_left)
-            share_left = min(sxx_left / sxx[lane], syy_left / syy[lane])
-            if table.counts[cell, lane] > 0 and share_left < MIN_SHARE_LEFT:
-                out[cell, lane] = _pearson_without(table, cell, lane)
+            share_left = np.minimum(sxx_left / sxx[lane], syy_left / syy[lane])
+            is_imprecise[cell, lane] = (table.counts[cell, lane] > 0) & (
+                share_left < MIN_SHARE_LEFT
+            )
+    for place in np.flatnonzero(is_imprecise):
+        cell, lane = divmod(int(place), table.lanes)
+        out[cell, lane] = _pearson_without(table, cell, lane)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """The fit under a study design, with the interval and the test that its jackknife gives."""
 
+from collections.abc import Iterable
 from math import sqrt
 
 import numpy as np
@@ -80,7 +81,7 @@ class DesignFit:
         )
         return [interval]
 
-    def tests(self) -> list[Test]:
+    def tests(self) -> Iterable[Test]:
         options, design = self.options, self.cases.design
         null = options.null
         if not design.given and not self._jackknife_can_test(null):  # polychoric, with no design

@@ -8,6 +8,8 @@ reasons and the evidence.
 - The tail of *independence* allows for skewed variables and rare answers.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, ndtr
@@ -21,7 +23,7 @@ from corrlib._stats.inference.independence import independence_tail
 DECISIVE_TAIL = 0.025  # that of a 95% interval
 
 
-def combined_tails(batch: Batch) -> list[Tails]:
+def combined_tails(batch: Batch) -> Iterable[Tails]:
     r, n = batch.estimates, batch.n
     direction = np.where(r > 0, 1, -1)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -33,7 +35,7 @@ def combined_tails(batch: Batch) -> list[Tails]:
     if not batch.suits_jackknife.all():
         by_score = ndtr(-direction * batch.walk.distance_from_zero())
         tail = np.where(batch.suits_jackknife, tail, sharpened(by_score, tail))
-    return [as_tails(*found) for found in zip(tail.tolist(), direction.tolist(), strict=True)]
+    return map(as_tails, tail.tolist(), direction.tolist())
 
 
 def error_under_null(z_error: ArrayLike, r: ArrayLike, statistic: Statistic) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The fit to samples of independent cases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
 import numpy as np
@@ -72,12 +72,12 @@ class IndependentFit:
         is_vast = first.n_cells > MAX_CELLS_FOR_SCORE
         return "adaptive" if (asked, name) == ("auto", "score") and is_vast else name
 
-    def intervals(self) -> list[Interval]:
+    def intervals(self) -> Iterable[Interval]:
         batch, recipe, level = self.batch, INTERVALS[self.method], self.options.confidence_level
         low, high, collapsed = (array.tolist() for array in limits(batch, self.method, level))
         basis: Basis = "formula" if recipe.is_formula else "cases"
         methods = methods_used(batch, self.method)
-        return [
+        return (
             Interval(
                 method="unseen_share" if collapsed[number] else methods[number],
                 basis="unseen_share" if collapsed[number] else basis,
@@ -89,9 +89,9 @@ class IndependentFit:
                 n_skipped=int(batch.jackknife.n_undefined[number]) if recipe.uses_jackknife else 0,
             )
             for number in range(batch.size)
-        ]
+        )
 
-    def tests(self) -> list[Test]:
+    def tests(self) -> Iterable[Test]:
         batch, options = self.batch, self.options
         if check_choice("null", options.null, NULLS) != "auto":
             return run_tests(batch, options.null, options.alternative, options.test_resamples)
@@ -101,17 +101,17 @@ class IndependentFit:
         if textbook is None:
             return tests
         by_textbook = formula_tails(batch, textbook)
-        return [
+        return (
             test._replace(textbook=tails) for test, tails in zip(tests, by_textbook, strict=True)
-        ]
+        )
 
-    def spreads(self) -> list[Spread]:
+    def spreads(self) -> Iterable[Spread]:
         """From the bootstrap if the interval ran one, or if the jackknife would be too slow."""
         batch = self.batch
         has_bootstrap = INTERVALS[self.method].uses_bootstrap
         if has_bootstrap or not can_jackknife(self.statistic, self.first.n_cells):
             return [Spread(float(row.std(ddof=1)), "bootstrap") for row in batch.bootstrap.values]
-        return [Spread(error, "jackknife") for error in np.sqrt(batch.jackknife_variance).tolist()]
+        return (Spread(error, "jackknife") for error in np.sqrt(batch.jackknife_variance).tolist())
 
     def margins_of_error(self, level: float) -> np.ndarray:
         return margins_of_error(self.batch, self.method, level)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from corrlib._stats.coefficients.lanes import lane_sums
+from corrlib._stats.coefficients.lanes import lane_sums, weighted_sums
 from corrlib._stats.coefficients.side_by_side import SideBySide
 
 # The most values of a variable that get pseudo-cases. It is even, so that reversal mirrors them.
@@ -90,9 +90,11 @@ def _support(totals: np.ndarray, scores: np.ndarray) -> Support:
     step = np.where(few, 0, (highest - lowest) / (MAX_SUPPORT - 1))
     targets = np.where(few, points, lowest + step * points)
     place[~present] = np.inf
-    level = np.array([np.abs(place - target).argmin(axis=0) for target in targets])
+    by_lane = np.ascontiguousarray(place.T)
+    level = np.array([np.abs(by_lane - target[:, None]).argmin(axis=1) for target in targets])
 
-    cubed_shares = lane_sums((totals / totals.sum(axis=0)) ** 3)
+    shares = totals / totals.sum(axis=0)
+    cubed_shares = weighted_sums(shares, shares * shares)
     return Support(
         level=level,
         used=np.diff(level, axis=0, prepend=-1) > 0,

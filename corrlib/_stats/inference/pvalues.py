@@ -1,6 +1,6 @@
 """Tests of no association, by resampling or by formula. docs/formulas.md defines each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -68,7 +68,7 @@ def textbook_null(statistic: Statistic) -> str | None:
     return next((null for null in ("t", "normal") if null in statistic.definition.tests), None)
 
 
-def run_tests(batch: Batch, null: str, alternative: str, n_resamples: int) -> list[Test]:
+def run_tests(batch: Batch, null: str, alternative: str, n_resamples: int) -> Iterable[Test]:
     """A named test of each sample."""
     statistic = batch.statistic
     made_for = supporting("tests", check_choice("null", null, NULLS))
@@ -80,9 +80,9 @@ def run_tests(batch: Batch, null: str, alternative: str, n_resamples: int) -> li
     if null == "score":
         return [Test(null, alternative, normal_tails(z)) for z in batch.walk.distance_from_zero()]
     if null == "combined":
-        return [Test(null, alternative, tails) for tails in combined_tails(batch)]
+        return (Test(null, alternative, tails) for tails in combined_tails(batch))
     if null in FORMULA_NULLS:
-        return [Test(null, alternative, tails) for tails in formula_tails(batch, null)]
+        return (Test(null, alternative, tails) for tails in formula_tails(batch, null))
     numbers = range(batch.size)
     tests = [_resampling_test(batch, number, null, alternative, n_resamples) for number in numbers]
     if null == "guarded_permutation":
@@ -154,7 +154,7 @@ def _guarded(permutation: Test, alone: Batch) -> Test:
     return permutation._replace(tails=tails, exact=False, distribution=None)
 
 
-def formula_tails(batch: Batch, null: str) -> list[Tails]:
+def formula_tails(batch: Batch, null: str) -> Iterable[Tails]:
     r, n = batch.estimates, batch.n
     if null == "t":
         less, greater = t_test(r, n - 2)
@@ -167,7 +167,7 @@ def formula_tails(batch: Batch, null: str) -> list[Tails]:
         less, greater = normal_tails(_kendall_z(batch))
     else:
         less, greater = normal_tails(r * np.sqrt(n - 1))
-    return [Tails(*tails) for tails in np.column_stack([less, greater]).tolist()]
+    return map(Tails, *np.array([less, greater]).tolist())
 
 
 def _kendall_z(batch: Batch) -> np.ndarray:

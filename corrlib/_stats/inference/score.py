@@ -176,12 +176,15 @@ def _tilted(
     """One step. Each cell grows with its influence, but one that has shrunk moves more slowly, so
     that the walk adds contrary cases sooner than it discards the cases that were seen."""
     mobility = np.fmin(shares / np.fmax(start, TINY), 1)
-    mean_influence = weighted_sums(shares * mobility, influence) / weighted_sums(shares, mobility)
-    rate = mobility * (influence - mean_influence)
+    mobile_shares = shares * mobility
+    rate = influence - weighted_sums(mobile_shares, influence) / lane_sums(mobile_shares)
+    rate *= mobility
     growth = rate * (tilt / np.sqrt(np.fmax(weighted_sums(shares, rate**2), TINY)))
-    # The factor is about 1 + growth, and never negative.
-    factor = np.abs(growth) + np.sqrt(1 + growth * growth)
-    return _as_shares(shares * np.where(growth > 0, factor, 1 / factor))
+    # The factor is growth + √(1 + growth²), which is about 1 + growth and never negative. It is
+    # written so that no digits cancel.
+    size = np.abs(growth)
+    factor = 1 / (np.sqrt(growth * growth + 1) + size) + (growth + size)
+    return _as_shares(shares * factor)
 
 
 def _as_shares(counts: np.ndarray) -> np.ndarray:

@@ -3,6 +3,8 @@ progress shows and Ctrl-C is heard. How they are cut never changes a result."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from corrlib._stats.inference.intervals import INTERVALS
 from corrlib._stats.inference.pseudo_cases import MAX_SUPPORT
 from corrlib._stats.inference.pvalues import FORMULA_NULLS, MAX_PAIRS_FOR_EXACT_TEST
@@ -41,6 +43,12 @@ def pieces_of_work(
             piece, cost = [], 0
     if piece:
         yield piece
+
+
+def keep_freed_memory() -> None:
+    """Linux's C library would give each step's arrays back to the system, and fetch them again for
+    the next. That costs a tenth of the time, and it stops once a larger block has been freed."""
+    np.empty(64 * CELLS_PER_PIECE)
 
 
 def _least_cost(n_rows: int, options: Options) -> int:

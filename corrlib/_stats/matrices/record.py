@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict, astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -81,7 +81,7 @@ class MatrixRecord:
         )
 
 
-def pack_notes(by_row: list[list[Note] | float | None]) -> str:
+def pack_notes(by_row: Sequence[list[Note] | float | None]) -> str:
     """As JSON: each distinct list of notes, with the rows that have it."""
     rows_of = defaultdict(list)
     for row, notes in enumerate(by_row):

@@ -1,6 +1,6 @@
 """The rows of a matrix: a result for each pair of columns in each group, on all cores."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import chain, combinations
@@ -19,13 +19,13 @@ from corrlib._stats.fits import Fit, answer_in_batches, can_batch, fit_pair
 from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.links import link_between_groups
 from corrlib._stats.matrices.columns import Names, RankedColumns
-from corrlib._stats.matrices.pieces import pieces_of_work
+from corrlib._stats.matrices.pieces import keep_freed_memory, pieces_of_work
 from corrlib._stats.options import GUARD_RESAMPLES, Options
 from corrlib._stats.resampling.parallel import parallel_map
 from corrlib._stats.results import Correlation, as_row, column_names
 
 Row = dict[str, Any]
-Columns = dict[str, list[Any]]  # with NaN where a row has no entry
+Columns = dict[str, Sequence[Any]]  # with NaN where a row has no entry
 
 # A sampled p-value this small is drawn again, from enough resamples that its floor is still .01
 # after the adjustment.
@@ -60,6 +60,7 @@ def correlation_rows(data: MatrixData, options: Options) -> Columns:
     answer = partial(_rows_of_fit, options=options, finer_resamples=finer_resamples)
     ranked = {}
     if can_batch(options):
+        keep_freed_memory()
         for group, members in data.groups.items():
             ranked[group] = RankedColumns(data.variables, data.frequencies, members)
     method, definition = options.method_name, options.definition
@@ -151,13 +152,14 @@ def _sizes(pair: Pair, options: Options) -> Row:
 
 
 def _as_columns(rows: list[Row]) -> Columns:
+    """They are tuples, which Python's garbage collector learns to pass over."""
     names = dict.fromkeys(chain.from_iterable(rows))
-    return {name: [row.get(name, np.nan) for row in rows] for name in names}
+    return {name: tuple([row.get(name, np.nan) for row in rows]) for name in names}
 
 
 def _joined(pieces: list[Columns]) -> Columns:
-    columns: Columns = {name: [] for piece in pieces for name in piece}
+    columns: dict[str, list[Any]] = {name: [] for piece in pieces for name in piece}
     for piece in pieces:
         for name, column in columns.items():
             column.extend(piece.get(name) or [np.nan] * len(piece["x"]))
-    return columns
+    return dict(columns)
