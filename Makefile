@@ -33,6 +33,7 @@ notebooks: .venv/.with-corrlib
 
 bench: .venv/.with-bench
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/matrices.py
 	$(BIN)/python benchmarks/design_speed.py
 
 $(BIN)/pip:

@@ -1,5 +1,9 @@
 """A pair of a matrix gets the very result that it gets alone, whatever shares its batch."""
 
+import os
+import signal
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +13,7 @@ from scipy import stats
 import corrlib
 from corrlib._stats.inference.batch import Batch
 from corrlib._stats.matrices import pieces
+from corrlib._stats.matrices.columns import RankedColumns
 from corrlib._stats.matrices.record import MatrixRecord
 
 
@@ -152,3 +157,24 @@ def test_the_estimates_and_textbook_tests_are_scipys(method):
         found = peer[method](both[row.x], both[row.y], **options)
         assert (row.n, row.n_dropped) == (len(both), len(frame) - len(both))
         assert (row.estimate, row.pvalue) == approx((found.statistic, found.pvalue), rel=1e-8)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_stops_a_matrix_before_its_later_pieces(monkeypatch):
+    begun, samples = [], RankedColumns.samples
+
+    def interrupted(columns, pairs):
+        begun.append(pairs)
+        if len(begun) == 3:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return samples(columns, pairs)
+
+    monkeypatch.setattr(RankedColumns, "samples", interrupted)
+    monkeypatch.setattr(pieces, "CELLS_PER_PIECE", 100)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell may have it off.
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            corrlib.correlation_matrix(np.random.default_rng(1).integers(5, size=(50, 40)))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert sum(map(len, begun)) < 780 / 2

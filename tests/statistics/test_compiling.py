@@ -62,13 +62,13 @@ def test_a_first_small_answer_needs_no_compiler_and_leaves_nothing_on_disk(tmp_p
     assert not list(tmp_path.iterdir())
 
 
-# A shuffle that takes two seconds, by its own guess and on a clock that only it moves.
+# A shuffle that takes three seconds, by its own guess and on a clock that only it moves.
 SLOW_SHUFFLE = """
 import itertools, sys, numpy
 from corrlib._stats.jit import loop
 from corrlib._stats.resampling.shuffles import shuffled
-loop.thread_time = itertools.count(step=2).__next__
-shuffled.seconds = lambda *arguments: 2
+loop.thread_time = itertools.count(step=3).__next__
+shuffled.seconds = lambda *arguments: 3
 order = shuffled(numpy.arange(20, dtype="uint32"), 1, 0, 1)
 print(order, shuffled.is_compiled, "numba" in sys.modules, sep="\\n")
 """

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 TINY_SECONDS = 0.25
 TINY_GUESSED_SECONDS = 0.2  # `correlate` on nine pairs is under it; BCa on 1,000 pairs is over it
 
-COMPILING_SECONDS = 3.0  # a job that has cost this much is likely to repay its pause
+COMPILING_SECONDS = 5.0  # a job that has cost this much is likely to repay its pause
 MAX_LOOPS_IN_JOB = 6  # a BCa interval has five, and a test adds one
 MIN_SECONDS_IN_JOB = 0.005  # a loop that has cost less would hardly show, even beside compiled ones
 
