@@ -51,8 +51,8 @@ class Policy:
         with self.lock:
             self.all_spent += spent
             self.all_guessed += guessed
-            if not loop.is_compiled:  # by another thread, in the meantime
-                self.spent[loop] = self.spent.pop(loop, 0.0) + spent
+            if loop in self.spent:  # Another thread may have compiled it in the meantime.
+                self.spent[loop] = self.spent.pop(loop) + spent
 
     def consider(self, loop: "Loop", expected: float, guessed: float) -> None:
         """Load or compile this loop and the rest of its job, if the time has come.
