@@ -215,7 +215,7 @@ def correlation_fields(fit: Fit) -> Iterator[tuple[dict[str, Any], list[Note]]]:
             test_resamples=test.n_random_resamples,
             se=spread.standard_error,
             se_method=spread.method,
-            cautions=as_cautions(notes),
+            cautions=as_cautions(notes) if notes else (),
         )
         yield fields, notes
 

@@ -4,7 +4,7 @@ Ratings share one grid of cells. Any other samples each keep their own cells. Ei
 padded with empty cells and levels, which change no sum.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -106,21 +106,22 @@ def _on_one_grid(samples: SideBySide) -> SideBySide:
 
 
 def _scores(samples: Sequence[Sample]) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of a matrix mostly hold a column's very own array, which is then rescaled once."""
-    known: dict[int, np.ndarray] = {}
-    for sample in samples:
-        for values in (sample.x_values, sample.y_values):
-            if id(values) not in known:
-                known[id(values)] = sample.scores_of(values)
-    return (
-        padded([known[id(sample.x_values)] for sample in samples]),
-        padded([known[id(sample.y_values)] for sample in samples]),
-    )
+    """The pairs of a matrix share their columns and scales, and each is rescaled once."""
+    xs, ys = [sample.x_values for sample in samples], [sample.y_values for sample in samples]
+    known: dict[Hashable, np.ndarray] = {}
+
+    def scores_of(values: np.ndarray) -> np.ndarray:
+        key = values.dtype.char, values.tobytes()
+        if key not in known:
+            known[key] = samples[0].scores_of(values)
+        return known[key]
+
+    return padded(list(map(scores_of, xs))), padded(list(map(scores_of, ys)))
 
 
 def padded(arrays: list[np.ndarray], padding: int | None = None) -> np.ndarray:
     """The arrays as columns. A short one ends in `padding`, or else repeats its last entry."""
-    lengths = np.array([len(array) for array in arrays])[:, None]
+    lengths = np.array(list(map(len, arrays)))[:, None]
     starts, steps = np.cumsum(lengths)[:, None] - lengths, np.arange(lengths.max())
     rows = np.concatenate(arrays)[starts + np.minimum(steps, lengths - 1)]
     if padding is not None:

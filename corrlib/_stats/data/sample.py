@@ -23,9 +23,12 @@ class Undefined(InputError):
     """These two variables have no correlation, whatever the options."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sample:
-    """Cell k holds `counts[k]` copies of the pair (`x_values[x[k]]`, `y_values[y[k]]`)."""
+    """Cell k holds `counts[k]` copies of the pair (`x_values[x[k]]`, `y_values[y[k]]`).
+
+    Nothing changes a sample. It is not frozen only because a wide matrix makes so many.
+    """
 
     x: np.ndarray  # each cell's level of x; ascending
     y: np.ndarray

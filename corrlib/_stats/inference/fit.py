@@ -35,10 +35,10 @@ from corrlib._stats.resampling.parallel import computed_once
 def kind_of_sample(sample: Sample) -> tuple[int, bool, int]:
     """Samples of one kind get the same methods, and take about the same room in a batch."""
     n_rows, n_columns = sample.shape
-    fits_grid = max(n_rows, n_columns) <= MAX_LEVELS_IN_GRID
+    fits_grid = n_rows <= MAX_LEVELS_IN_GRID and n_columns <= MAX_LEVELS_IN_GRID
     return (
-        min(sample.n, MAX_PAIRS_FOR_EXACT_TEST + 1),
-        min(n_rows, n_columns) <= MAX_RATING_VALUES,
+        sample.n if sample.n <= MAX_PAIRS_FOR_EXACT_TEST else 0,
+        n_rows <= MAX_RATING_VALUES or n_columns <= MAX_RATING_VALUES,
         0 if fits_grid else sample.n_cells.bit_length(),
     )
 
@@ -96,14 +96,12 @@ class IndependentFit:
         if check_choice("null", options.null, NULLS) != "auto":
             return run_tests(batch, options.null, options.alternative, options.test_resamples)
         null = null_of_no_correlation(self.statistic, self.first.n)
-        tests = run_tests(batch, null, options.alternative, options.test_resamples)
         textbook = textbook_null(self.statistic)
+        tests = run_tests(batch, null, options.alternative, options.test_resamples)
         if textbook is None:
             return tests
-        by_textbook = formula_tails(batch, textbook)
-        return (
-            test._replace(textbook=tails) for test, tails in zip(tests, by_textbook, strict=True)
-        )
+        by_textbook = zip(tests, formula_tails(batch, textbook), strict=True)
+        return (test._replace(textbook=tails) for test, tails in by_textbook)
 
     def spreads(self) -> Iterable[Spread]:
         """From the bootstrap if the interval ran one, or if the jackknife would be too slow."""

@@ -65,20 +65,22 @@ class RankedColumns:
         counts = tables[table, cell_x, cell_y]
         cell_x, cell_y = cell_x.astype(np.uint32), cell_y.astype(np.uint32)
         starts = table.searchsorted(np.arange(len(pairs) + 1)).tolist()
-        n_dropped = (self.counts.sum() - sizes).tolist()
+        n, n_dropped = sizes.tolist(), (self.counts.sum() - sizes).tolist()
         samples = {}
         for k in np.flatnonzero(is_whole).tolist():
             own, x, y = slice(starts[k], starts[k + 1]), xs[k], ys[k]
             cells = cell_x[own], cell_y[own], counts[own]
-            samples[pairs[k]] = as_sample(x, y, cells, (x.distinct, y.distinct), n_dropped[k])
+            sample = as_sample(x, y, cells, (x.distinct, y.distinct), n_dropped[k])
+            sample.n = n[k]  # which spares it a sum
+            samples[pairs[k]] = sample
         return samples
 
     def _cross_tabulate(self, xs: list[RankedVariable], ys: list[RankedVariable]) -> np.ndarray:
         """As [pair, row, column]. A missing value has level -1, and is counted and then cut off."""
         side = 1 + max(len(column.distinct) for column in (*xs, *ys))
-        x_levels, y_levels = (np.array([v.level for v in columns]) + 1 for columns in (xs, ys))
-        cells = x_levels.astype(np.int16) * side + y_levels
-        cells = cells + np.arange(len(xs))[:, None] * side * side
+        x_levels, y_levels = (np.array([v.level for v in columns]) for columns in (xs, ys))
+        first_cells = np.arange(len(xs))[:, None] * side * side + side + 1
+        cells = first_cells + (x_levels * np.int16(side) + y_levels)
         weights = np.tile(self.counts, len(xs)) if self.frequencies else None
         tables = np.bincount(cells.ravel(), weights, len(xs) * side * side)
         return tables.reshape(-1, side, side)[:, 1:, 1:].astype(np.int32)

@@ -18,6 +18,9 @@ COST_OF_A_ROW = 25  # of the result
 COST_OF_AN_EXACT_TEST = 500
 ROWS_PER_CELL = 2000  # of the data
 
+SHARE_OF_RATINGS = 0.99  # among the columns of a matrix that is mostly Python
+MAX_ROWS_FOR_ONE_THREAD = 20_000
+
 NULLS_WITH_NO_RESAMPLES = ("auto", "combined", "score", *FORMULA_NULLS)
 
 
@@ -43,6 +46,16 @@ def pieces_of_work(
             piece, cost = [], 0
     if piece:
         yield piece
+
+
+def is_mostly_python(groups: list[RankedColumns], options: Options) -> bool:
+    """Ratings need so little arithmetic that threads would only wait for each other."""
+    return bool(groups) and all(
+        len(group.ratings) > SHARE_OF_RATINGS * len(group.columns)
+        and len(group.counts) <= MAX_ROWS_FOR_ONE_THREAD
+        and _least_cost(len(group.counts), options) == COST_OF_A_ROW
+        for group in groups
+    )
 
 
 def keep_freed_memory() -> None:

@@ -1,4 +1,4 @@
-"""The rows of a matrix: a result for each pair of columns in each group, on all cores."""
+"""The rows of a matrix: a result for each pair of columns in each group."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from corrlib._stats.fits import Fit, answer_in_batches, can_batch, fit_pair
 from corrlib._stats.inference.fit import IndependentFit
 from corrlib._stats.links import link_between_groups
 from corrlib._stats.matrices.columns import Names, RankedColumns
-from corrlib._stats.matrices.pieces import keep_freed_memory, pieces_of_work
+from corrlib._stats.matrices.pieces import is_mostly_python, keep_freed_memory, pieces_of_work
 from corrlib._stats.options import GUARD_RESAMPLES, Options
 from corrlib._stats.resampling.parallel import parallel_map
 from corrlib._stats.results import Correlation, as_row, column_names
@@ -50,8 +50,8 @@ class MatrixData:
         return np.ones(self.n_rows) if self.frequencies is None else self.frequencies.values
 
     def pair(self, names: Names, group: str | None) -> Pair:
-        x, y = (self.variables[name] for name in names)
-        return Pair(x, y, self.frequencies, self.groups[group])
+        x, y = names
+        return Pair(self.variables[x], self.variables[y], self.frequencies, self.groups[group])
 
 
 def correlation_rows(data: MatrixData, options: Options) -> Columns:
@@ -83,8 +83,10 @@ def correlation_rows(data: MatrixData, options: Options) -> Columns:
         by_pair = zip(*(rows_in(group, piece) for group in data.groups), strict=True)
         return _as_columns(list(chain.from_iterable(by_pair)))
 
-    pieces = pieces_of_work(data.pairs, list(ranked.values()), options)
-    columns = _joined(parallel_map(rows_of, list(pieces), "Correlating pairs"))
+    groups = list(ranked.values())
+    pieces = list(pieces_of_work(data.pairs, groups, options))
+    one_thread = is_mostly_python(groups, options)
+    columns = _joined(parallel_map(rows_of, pieces, "Correlating pairs", one_thread))
     in_order = column_names(Correlation, has_design=True, has_test_of_fit=True)
     return {name: columns[name] for name in [*in_order, *columns] if name in columns}
 

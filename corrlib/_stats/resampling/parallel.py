@@ -40,7 +40,9 @@ def as_worker(stop: threading.Event) -> Iterator[None]:
         _worker.stop = None
 
 
-def parallel_map(work: Callable[[Piece], Done], pieces: Sequence[Piece], label: str) -> list[Done]:
+def parallel_map(
+    work: Callable[[Piece], Done], pieces: Sequence[Piece], label: str, one_thread: bool = False
+) -> list[Done]:
     """`work` applied to every piece, with the results in order. `label` names it in progress."""
     if len(pieces) == 1:
         return [work(pieces[0])]
@@ -53,7 +55,7 @@ def parallel_map(work: Callable[[Piece], Done], pieces: Sequence[Piece], label: 
             return work(pieces[number])
 
     n_cores = count_cores()
-    if n_cores == 1:
+    if n_cores == 1 or one_thread:
         return list(with_progress(map(work_on, numbers), len(pieces), label))
     pool = ThreadPoolExecutor(n_cores)
     try:
