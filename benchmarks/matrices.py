@@ -110,7 +110,9 @@ def peers():
             for share_missing in (0, 0.05):
                 shape = (*size, share_missing)
                 with tempfile.TemporaryDirectory() as cache:
-                    (first, _), (later, _) = (in_new_process(cache, method, *shape) for _ in "12")
+                    (first, _), (later, _) = (
+                        in_new_process(cache, method, *shape) for _ in range(2)
+                    )
                 frame = make(*shape)
                 seconds, table = steady(frame, method)
                 row = {"new install": first, "later process": later, "steady": seconds}
@@ -126,13 +128,15 @@ def peers():
 
 
 def wide():
-    """Likert columns by 2,000 people, as the first call of a new install"""
-    for columns, share_missing in [(250, 0), (500, 0), (1000, 0), (1000, 0.05)]:
+    """Likert columns by 2,000 people: the seconds of a new install, and of a later process"""
+    for columns, share_missing in [(500, 0), (1000, 0), (1000, 0.05)]:
         with tempfile.TemporaryDirectory() as cache:
             shape = "Likert", 2000, columns, share_missing
-            seconds, peak = in_new_process(cache, "spearman", *shape)
-        per_pair = 1e6 * seconds / (columns * (columns - 1) / 2)
-        row = {"seconds": seconds, "µs a pair": per_pair, "peak MB": peak}
+            (first, peak), (later, _) = (
+                in_new_process(cache, "spearman", *shape) for _ in range(2)
+            )
+        per_pair = 1e6 * later / (columns * (columns - 1) / 2)
+        row = {"new install": first, "later": later, "µs a pair": per_pair, "peak MB": peak}
         yield f"{columns:,} columns, {share_missing:.0%} missing", row
 
 
