@@ -14,8 +14,9 @@ docs: .venv/.with-docs
 	rm -rf build/manual
 	$(BIN)/python docs/site/build.py build/manual
 
+# The two workers fill the cores, so OpenBLAS's threads would only wait.
 test: .venv/.with-test
-	$(BIN)/pytest -n 2 --dist loadfile --doctest-modules --doctest-glob=README.md \
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --doctest-modules --doctest-glob=README.md \
 		--nbval --nbval-current-env notebooks tests corrlib README.md
 
 lint: .venv/.with-test

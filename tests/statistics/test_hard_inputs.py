@@ -11,6 +11,7 @@ from pytest import approx
 
 import corrlib
 from corrlib import InputError
+from corrlib._stats.jit import always_compiling
 
 FUNCTIONS = [
     corrlib.coefficient,
@@ -191,10 +192,10 @@ def test_bca_memory_is_linear():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CORRLIB_THREADS", "1")
-        peak(100, 100)
-        assert (
-            peak(20_000, 2000)[0] < 20_000 * 2000
-        )  # under one byte for each case of each resample
+        with always_compiling():  # so that the compiler's own memory is not counted
+            corrlib.confidence_interval(*draw(1, 100), interval="bca", n_resamples=100, rng=1)
+        one_byte_for_each_case_of_each_resample = 20_000 * 2000
+        assert peak(20_000, 2000)[0] < one_byte_for_each_case_of_each_resample
 
 
 @pytest.mark.parametrize("function", FUNCTIONS)
